@@ -1,0 +1,38 @@
+package limits
+
+import "time"
+
+// Web holds the web server's bounds.
+type Web struct {
+	GuessesPerMinute int // unknown invite codes, per address
+	TriesPerMinute   int // knocks, rejoins, open invites and failed sign-ins, each per address
+
+	PublicBody int64 // bytes in a request from anyone
+	MemberBody int64 // bytes in a request from someone signed in
+	Header     int   // bytes in a request's header
+
+	HeaderRead  time.Duration
+	RequestRead time.Duration
+	Write       time.Duration // for an answer, or for one event of a stream
+	Idle        time.Duration // between a connection's requests
+
+	EventStreams           int // pages that wait for news, in all
+	EventStreamsPerAddress int
+}
+
+var defaultWeb = Web{
+	GuessesPerMinute: 10,
+	TriesPerMinute:   10,
+
+	PublicBody: 16 << 10,
+	MemberBody: 256 << 10,
+	Header:     16 << 10,
+
+	HeaderRead:  10 * time.Second,
+	RequestRead: 30 * time.Second,
+	Write:       60 * time.Second,
+	Idle:        60 * time.Second,
+
+	EventStreams:           2048,
+	EventStreamsPerAddress: 256,
+}
