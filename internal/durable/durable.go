@@ -9,35 +9,52 @@ import (
 	"path/filepath"
 )
 
-// Write replaces the file at path with what fill writes, with mode 0600.
-func Write(path string, fill func(io.Writer) error) error {
-	return Build(path, func(draft string) error {
+// Build fills and syncs the empty file at the path draft.
+type Build func(draft string) error
+
+// Stream builds a file from what fill writes.
+func Stream(fill func(io.Writer) error) Build {
+	return func(draft string) error {
 		file, err := os.OpenFile(draft, os.O_WRONLY, 0)
 		if err != nil {
 			return err
 		}
 		return errors.Join(fill(file), file.Sync(), file.Close())
-	})
+	}
 }
 
-// WriteBytes is [Write] for content that is at hand.
-func WriteBytes(path string, content []byte) error {
-	return Write(path, func(w io.Writer) error {
+// Bytes builds a file from content that is at hand.
+func Bytes(content []byte) Build {
+	return Stream(func(w io.Writer) error {
 		_, err := w.Write(content)
 		return err
 	})
 }
 
-// Build replaces the file at path with an empty draft that build has filled and
-// synced. Under sudo the file goes to the directory's owner, so that a service
-// can still read its own data.
-func Build(path string, build func(draft string) error) error {
+// Replace puts a file with mode 0600 at path, over any that is there. Under sudo
+// it goes to the directory's owner, so that a service can still read its data.
+func Replace(path string, build Build) error {
+	return publish(path, build, os.Rename)
+}
+
+// Create is like [Replace], but fails with fs.ErrExist if path exists.
+func Create(path string, build Build) error {
+	return publish(path, build, func(draft, path string) error {
+		err := os.Link(draft, path)
+		if _, missing := os.Lstat(path); err != nil && missing != nil {
+			return os.Rename(draft, path) // a file system without hard links
+		}
+		return err
+	})
+}
+
+func publish(path string, build Build, move func(draft, path string) error) error {
 	dir := filepath.Dir(path)
 	draft, err := os.CreateTemp(dir, "."+filepath.Base(path)+".draft-*")
 	if err != nil {
 		return err
 	}
-	defer func() { _ = os.Remove(draft.Name()) }() // already gone after the rename
+	defer func() { _ = os.Remove(draft.Name()) }() // already gone after a rename
 	if err := draft.Close(); err != nil {
 		return err
 	}
@@ -47,7 +64,7 @@ func Build(path string, build func(draft string) error) error {
 	if err := Adopt(draft.Name()); err != nil {
 		return err
 	}
-	if err := os.Rename(draft.Name(), path); err != nil {
+	if err := move(draft.Name(), path); err != nil {
 		return err
 	}
 	return syncDir(dir)

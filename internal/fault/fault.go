@@ -53,3 +53,12 @@ func From(err error) *Error {
 	refusal, _ := errors.AsType[*Error](err)
 	return refusal
 }
+
+// In names the field or line that the refusal err is about.
+func In(place string, err error) error {
+	refusal := From(err)
+	if refusal == nil {
+		return err
+	}
+	return &Error{Kind: refusal.Kind, Reason: refusal.Reason, Format: "%s: %s", Args: []any{place, refusal}}
+}

@@ -1,0 +1,53 @@
+package invites
+
+import (
+	"roomd/internal/ssb"
+	"roomd/registry"
+)
+
+// Claim spends one use of code and makes id a member, and blocks until both are
+// on disk. Claims run one at a time, so of any that race exactly the allowed
+// number win. A refused claim spends nothing.
+func (s *Service) Claim(code Code, id ssb.ID) error {
+	// Guesses and spent codes are turned away without queueing behind writes.
+	err := s.registry.View(func(tx *registry.Tx) error {
+		invite, err := find(tx, code)
+		if err != nil {
+			return err
+		}
+		return claimable(tx, invite, id)
+	})
+	if err != nil {
+		return err
+	}
+	return s.registry.Update(func(tx *registry.Tx) error {
+		invite, err := find(tx, code)
+		if err != nil {
+			return err
+		}
+		return claim(tx, invite, id)
+	})
+}
+
+func claimable(tx *registry.Tx, invite registry.Invite, id ssb.ID) error {
+	if tx.Claimed(invite.Serial, id) {
+		if tx.Standing(id).Member() {
+			return ErrAlreadyIn
+		}
+		return StateUsed.Err() // whoever was removed needs a new invite
+	}
+	return stateOf(tx, invite).Err()
+}
+
+// claim is the one operation that turns an invite into a member.
+func claim(tx *registry.Tx, invite registry.Invite, id ssb.ID) error {
+	if err := claimable(tx, invite, id); err != nil {
+		return err
+	}
+	invite.Used++
+	invite.LastClaim = tx.Now
+	tx.PutInvite(invite)
+	tx.AddClaim(invite.Serial, id)
+	tx.Record(registry.As(id), "invite.claim", label(invite), invite.Role.String())
+	return tx.Admit(registry.Member{ID: id, Role: invite.Role, InvitedBy: invite.Maker, Invite: invite.Serial, Note: invite.Note})
+}

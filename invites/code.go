@@ -1,0 +1,55 @@
+package invites
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"net/url"
+	"regexp"
+	"strings"
+
+	"roomd/internal/text"
+)
+
+// Code is the secret of an invite. Only its hash is stored.
+type Code string
+
+// newCode returns 26 characters of base32: over 128 random bits in letters and
+// digits, which no chat app takes for markup or for the end of a link.
+func newCode() Code { return Code(strings.ToLower(rand.Text())) }
+
+var (
+	codeInLink = regexp.MustCompile(`(?i)[?&;]invite(?:=|%3D)([^&#]*)`)
+	codeInText = regexp.MustCompile(`^[^A-Za-z0-9]*([A-Za-z0-9]*)`)
+)
+
+// ParseCode finds the code in s, which is a code, a link or an ssb: URI. It
+// undoes what chat apps do: another letter case, spaces and invisible
+// characters within, and punctuation or tracking parameters around it.
+func ParseCode(s string) Code {
+	if match := codeInLink.FindStringSubmatch(s); match != nil {
+		s = match[1]
+		if unescaped, err := url.QueryUnescape(s); err == nil {
+			s = unescaped
+		}
+	}
+	return Code(strings.ToLower(codeInText.FindStringSubmatch(text.Squeeze(s))[1]))
+}
+
+// CodeInQuery returns the code in a URL's query string, if there is one. It reads
+// on where net/url gives up, such as at a stray semicolon.
+func CodeInQuery(rawQuery string) Code {
+	if !codeInLink.MatchString("?" + rawQuery) {
+		return ""
+	}
+	return ParseCode("?" + rawQuery)
+}
+
+// Link returns the address of c's page in the room at siteURL.
+func (c Code) Link(siteURL string) string {
+	return siteURL + "/join?invite=" + url.QueryEscape(string(c))
+}
+
+func (c Code) hash() []byte {
+	sum := sha256.Sum256([]byte(c))
+	return sum[:]
+}

@@ -1,0 +1,106 @@
+package invites
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"roomd/internal/fault"
+	"roomd/internal/text"
+	"roomd/registry"
+)
+
+// Options describe new invites. The zero value is one invite for one new member,
+// good for 30 days.
+type Options struct {
+	Count    int
+	Uses     int
+	Lifetime time.Duration // or Never
+	Role     registry.Role
+	Note     string
+}
+
+const (
+	defaultLifetime = 30 * day
+	maxCount        = 100_000
+	maxUses         = 100_000
+	maxNote         = 200
+)
+
+func (o Options) complete() (Options, error) {
+	o.Count, o.Uses = cmp.Or(o.Count, 1), cmp.Or(o.Uses, 1)
+	o.Lifetime, o.Role = cmp.Or(o.Lifetime, defaultLifetime), cmp.Or(o.Role, registry.RoleMember)
+	if o.Count < 1 || o.Count > maxCount {
+		return o, fault.New(fault.Invalid, "bad_invite", "The count of invites must be from 1 to %d.", maxCount)
+	}
+	if o.Uses < 1 || o.Uses > maxUses {
+		return o, fault.New(fault.Invalid, "bad_invite", "The uses of an invite must be from 1 to %d.", maxUses)
+	}
+	var err error
+	o.Note, err = text.Line(o.Note, maxNote)
+	return o, fault.In("note", err)
+}
+
+// Create makes invites. Their codes are in the result and nowhere else.
+func (s *Service) Create(actor registry.Actor, options Options) (made []Invite, err error) {
+	if options, err = options.complete(); err != nil {
+		return nil, err
+	}
+	err = s.registry.Update(func(tx *registry.Tx) error {
+		if err := authorize(tx, actor, options); err != nil {
+			return err
+		}
+		made = create(tx, actor, options)
+		return nil
+	})
+	return made, err
+}
+
+func authorize(tx *registry.Tx, actor registry.Actor, options Options) error {
+	if err := tx.MayHold(actor, options.Role); err != nil {
+		return err
+	}
+	if left, limited := tx.InviteAllowance(actor); limited && int64(options.Count)*int64(options.Uses) > int64(left) {
+		return fault.New(fault.Forbidden, "invite_allowance",
+			"A member's open invites may admit %d people, and you have %d left. Revoke one, or ask a moderator.", tx.Settings.MemberInvites, left)
+	}
+	return nil
+}
+
+func create(tx *registry.Tx, maker registry.Actor, options Options) []Invite {
+	model := registry.Invite{Role: options.Role, Uses: options.Uses, Note: options.Note, Maker: maker, Created: tx.Now}
+	if options.Lifetime != Never {
+		model.Expires = tx.Now.Add(options.Lifetime)
+	}
+	made, stored := make([]Invite, options.Count), make([]registry.Invite, options.Count)
+	for i := range made {
+		made[i].Code = newCode()
+		stored[i] = model
+		stored[i].Hash = made[i].Code.hash()
+	}
+	tx.AddInvites(stored)
+	for i := range made {
+		made[i].Invite, made[i].State = stored[i], stateOf(tx, stored[i])
+	}
+	tx.Record(maker, "invite.create", label(stored[0]), fmt.Sprintf("count=%d uses=%d role=%s", options.Count, options.Uses, options.Role))
+	return made
+}
+
+// Founder returns a fresh code that makes its claimer admin, and voids the one
+// before. Once the room has an admin it returns none.
+func (s *Service) Founder() (code Code, err error) {
+	if summary, err := s.registry.Summary(registry.Operator); err != nil || summary.HasAdmin {
+		return "", err
+	}
+	err = s.registry.Update(func(tx *registry.Tx) error {
+		if tx.HasAdmin() {
+			return nil
+		}
+		options := Options{Count: 1, Uses: 1, Lifetime: defaultLifetime, Role: registry.RoleAdmin, Note: "first admin"}
+		invite := create(tx, registry.Operator, options)[0]
+		tx.SetFounderInvite(invite.Serial)
+		code = invite.Code
+		return nil
+	})
+	return code, err
+}

@@ -1,0 +1,149 @@
+// Package invites is how people get into the room.
+//
+// Someone who may invite calls [Service.Create] and passes on the link. Opening
+// it calls [Service.Look], which spends nothing. The newcomer's app then calls
+// [Service.Claim], which spends the invite and stores the member in one durable
+// transaction.
+package invites
+
+import (
+	"strconv"
+	"strings"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+	"roomd/registry"
+)
+
+// Service holds the operations on invites. It is safe for concurrent use.
+type Service struct {
+	registry *registry.Registry
+}
+
+// New returns the invites of a room.
+func New(r *registry.Registry) *Service { return &Service{registry: r} }
+
+// State says whether an invite can be claimed, or why not.
+type State string
+
+// The states of an invite.
+const (
+	StateOpen    State = "open"
+	StateUsed    State = "used"
+	StateExpired State = "expired"
+	StateRevoked State = "revoked"
+	StatePaused  State = "paused" // the room's mode does not let its maker invite now
+)
+
+// Why a code admits nobody.
+var (
+	ErrUnknown   = fault.New(fault.NotFound, "invite_unknown", "This invite is not known here. Check that the link is complete, or ask for a new one.")
+	ErrAlreadyIn = fault.New(fault.Gone, "invite_already_in", "This invite has already been used by you: you are already in.")
+
+	errNoCode = fault.New(fault.Invalid, "invite_missing", "The invite code is missing. Check that the link is complete.")
+	refusals  = map[State]error{
+		StateUsed:    fault.New(fault.Gone, "invite_used", "This invite has already been used. Ask for a new one."),
+		StateExpired: fault.New(fault.Gone, "invite_expired", "This invite has expired. Ask for a new one."),
+		StateRevoked: fault.New(fault.Gone, "invite_revoked", "This invite was revoked. Ask for a new one."),
+		StatePaused:  fault.New(fault.Forbidden, "invite_paused", "The room has changed who may invite, so this invite does not work now. Ask a moderator for a new one."),
+	}
+)
+
+// Err returns why an invite in state s cannot be claimed, or nil if it can.
+func (s State) Err() error { return refusals[s] }
+
+func stateOf(tx *registry.Tx, invite registry.Invite) State {
+	switch {
+	case invite.Used >= invite.Uses:
+		return StateUsed
+	case invite.Revoked:
+		return StateRevoked
+	case invite.Left(tx.Now) == 0:
+		return StateExpired
+	case tx.MayHold(invite.Maker, invite.Role) != nil:
+		return StatePaused
+	}
+	return StateOpen
+}
+
+// Invite is a stored invite as it stands now.
+type Invite struct {
+	registry.Invite
+	State     State
+	ClaimedBy []ssb.ID // only in lists
+	Code      Code     // only when it has just been made
+}
+
+// Look returns the invite that code belongs to, whatever its state.
+func (s *Service) Look(code Code) (invite Invite, err error) {
+	err = s.registry.View(func(tx *registry.Tx) error {
+		stored, err := find(tx, code)
+		invite = Invite{Invite: stored, State: stateOf(tx, stored)}
+		return err
+	})
+	return invite, err
+}
+
+func find(tx *registry.Tx, code Code) (registry.Invite, error) {
+	if code == "" {
+		return registry.Invite{}, errNoCode
+	}
+	invite, found := tx.InviteByHash(code.hash())
+	if !found {
+		return registry.Invite{}, ErrUnknown
+	}
+	return invite, nil
+}
+
+// List returns invites, newest first, each with up to claimers of those who
+// claimed it. Moderators see everyone's, and members their own.
+func (s *Service) List(actor registry.Actor, query registry.InviteQuery, page registry.Page, claimers int) (list registry.List[Invite], err error) {
+	err = s.registry.View(func(tx *registry.Tx) error {
+		action := registry.Moderate
+		if !actor.ID.IsZero() && !tx.May(actor, action) {
+			action, query.Maker = registry.ViewRoom, actor.ID
+		}
+		if err := tx.Authorize(actor, action); err != nil {
+			return err
+		}
+		stored, err := tx.Invites(query, page)
+		list.Next = stored.Next
+		for _, invite := range stored.Items {
+			list.Items = append(list.Items, Invite{Invite: invite, State: stateOf(tx, invite), ClaimedBy: tx.Claimers(invite.Serial, claimers)})
+		}
+		return err
+	})
+	return list, err
+}
+
+// Revoke voids the invite that ref names: its number, its code or its link.
+// Those who have claimed it stay. Moderators revoke any, and members their own.
+func (s *Service) Revoke(actor registry.Actor, ref string) error {
+	return s.registry.Update(func(tx *registry.Tx) error {
+		invite, found := tx.InviteByHash(ParseCode(ref).hash())
+		if serial, err := strconv.ParseUint(strings.Trim(ref, " #\t\r\n"), 10, 64); err == nil {
+			invite, found = tx.Invite(serial)
+		}
+		action := registry.Moderate
+		if found && invite.Maker.Is(actor) {
+			action = registry.ViewRoom
+		}
+		switch err := tx.Authorize(actor, action); {
+		case err != nil:
+			return err
+		case !found:
+			return fault.New(fault.NotFound, "no_invite", "There is no such invite. Give its number from the list, or its link.")
+		case invite.Used >= invite.Uses:
+			return fault.New(fault.Gone, "invite_used", "This invite is already used up. To take someone out, remove the member.")
+		case invite.Revoked:
+			return nil
+		}
+		invite.Revoked = true
+		tx.PutInvite(invite)
+		tx.Record(actor, "invite.revoke", label(invite), "")
+		return nil
+	})
+}
+
+// label names an invite in the audit log.
+func label(invite registry.Invite) string { return "#" + strconv.FormatUint(invite.Serial, 10) }

@@ -1,0 +1,173 @@
+package registry
+
+import (
+	"bytes"
+	"slices"
+	"time"
+
+	"roomd/internal/ssb"
+)
+
+// Invite is a stored invite. Package invites gives it meaning; it is stored here
+// because a change of membership revokes invites in the same transaction.
+type Invite struct {
+	Serial    uint64    `json:"serial"`
+	Hash      []byte    `json:"hash"` // SHA-256 of the code
+	Role      Role      `json:"role"`
+	Uses      int       `json:"uses"`
+	Used      int       `json:"used,omitempty"`
+	Note      string    `json:"note,omitempty"`
+	Maker     Actor     `json:"maker"`
+	Created   time.Time `json:"created"`
+	Expires   time.Time `json:"expires,omitzero"` // zero for never
+	LastClaim time.Time `json:"lastClaim,omitzero"`
+	Revoked   bool      `json:"revoked,omitempty"`
+}
+
+// Left returns how many more people the invite admits at the time now.
+func (i Invite) Left(now time.Time) int {
+	if i.Revoked || !i.Expires.IsZero() && !now.Before(i.Expires) {
+		return 0
+	}
+	return i.Uses - i.Used
+}
+
+// AddInvites stores new invites, and fills in their serial numbers.
+func (tx *Tx) AddInvites(batch []Invite) {
+	for i := range batch {
+		invite := &batch[i]
+		invite.Serial = invites.nextSerial(tx)
+		tx.PutInvite(*invite)
+		if !invite.Maker.operator {
+			invitesByMaker.add(tx, makerKey(*invite))
+		}
+	}
+	// bbolt takes quadratic time over many unsorted keys in one transaction.
+	for _, invite := range slices.SortedFunc(slices.Values(batch), func(a, b Invite) int { return bytes.Compare(a.Hash, b.Hash) }) {
+		invitesByHash.put(tx, invite.Hash, invite.Serial)
+	}
+}
+
+func makerKey(i Invite) []byte { return slices.Concat(idKey(i.Maker.ID), serialKey(i.Serial)) }
+
+// PutInvite stores a changed invite.
+func (tx *Tx) PutInvite(invite Invite) {
+	key := serialKey(invite.Serial)
+	invites.put(tx, key, invite)
+	if invite.Left(tx.Now) == 0 {
+		openInvites.delete(tx, key)
+	} else if !openInvites.has(tx, key) {
+		openInvites.add(tx, key)
+	}
+	tx.change.Invites = append(tx.change.Invites, invite.Serial)
+}
+
+// Invite returns the invite with a serial number.
+func (tx *Tx) Invite(serial uint64) (Invite, bool) { return invites.get(tx, serialKey(serial)) }
+
+// InviteByHash returns the invite whose code has the hash.
+func (tx *Tx) InviteByHash(hash []byte) (Invite, bool) {
+	serial, found := invitesByHash.get(tx, hash)
+	if !found {
+		return Invite{}, false
+	}
+	return tx.Invite(serial)
+}
+
+// InviteQuery narrows a list of invites.
+type InviteQuery struct {
+	Maker ssb.ID // zero for anyone
+	Open  bool   // only those that still admit someone
+}
+
+// Invites lists invites, newest first.
+func (tx *Tx) Invites(query InviteQuery, page Page) (List[Invite], error) {
+	index, s := invites.bucket, span{backward: true}
+	if !query.Maker.IsZero() {
+		index, s.prefix = invitesByMaker, idKey(query.Maker)
+	} else if query.Open {
+		index = openInvites
+	}
+	return paginate(tx, index, s, page, func(key, _ []byte) (Invite, bool) {
+		invite, found := tx.Invite(serialAtEnd(key))
+		return invite, found && (!query.Open || invite.Left(tx.Now) > 0)
+	})
+}
+
+// openInvitesBy returns the invites of maker that still admit someone, oldest first.
+func (tx *Tx) openInvitesBy(maker ssb.ID) (open []Invite) {
+	for _, serial := range invitesByMaker.suffixes(tx, idKey(maker)) {
+		if !openInvites.has(tx, serial) {
+			continue
+		}
+		if invite, _ := invites.get(tx, serial); invite.Left(tx.Now) > 0 {
+			open = append(open, invite)
+		}
+	}
+	return open
+}
+
+// InviteAllowance returns how many more people maker may invite. It counts uses,
+// or one invite with many would get round it. Only plain members have a limit.
+func (tx *Tx) InviteAllowance(maker Actor) (left int, limited bool) {
+	if tx.RoleOf(maker) != RoleMember {
+		return 0, false
+	}
+	left = tx.Settings.MemberInvites
+	if maker.operator {
+		return left, true
+	}
+	for _, invite := range tx.openInvitesBy(maker.ID) {
+		left -= invite.Left(tx.Now)
+	}
+	return max(left, 0), true
+}
+
+// trimInvites revokes the open invites that id could not make now.
+func (tx *Tx) trimInvites(id ssb.ID) {
+	allowance, limited := tx.Settings.MemberInvites, tx.role(id) == RoleMember
+	for _, invite := range tx.openInvitesBy(id) {
+		left := invite.Left(tx.Now)
+		if tx.MayHold(As(id), invite.Role) == nil && (!limited || left <= allowance) {
+			allowance -= left
+			continue
+		}
+		invite.Revoked = true
+		tx.PutInvite(invite)
+	}
+}
+
+// AddClaim records that id claimed an invite.
+func (tx *Tx) AddClaim(serial uint64, id ssb.ID) { claims.put(tx, claimKey(serial, id), tx.Now) }
+
+// Claimed reports whether id has claimed an invite.
+func (tx *Tx) Claimed(serial uint64, id ssb.ID) bool { return claims.has(tx, claimKey(serial, id)) }
+
+// Claimers returns up to limit of those who claimed an invite.
+func (tx *Tx) Claimers(serial uint64, limit int) []ssb.ID {
+	ids := []ssb.ID{}
+	for key := range claims.scan(tx, span{prefix: serialKey(serial)}) {
+		if len(ids) == limit {
+			break
+		}
+		ids = append(ids, tx.idAtEnd(key))
+	}
+	return ids
+}
+
+func claimKey(serial uint64, id ssb.ID) []byte { return slices.Concat(serialKey(serial), idKey(id)) }
+
+// SetFounderInvite marks the invite that makes the first admin. It voids the one
+// before, and is itself void once there is an admin.
+func (tx *Tx) SetFounderInvite(serial uint64) {
+	tx.voidFounderInvite()
+	founderValue.put(tx, serial)
+}
+
+func (tx *Tx) voidFounderInvite() {
+	serial, _ := founderValue.get(tx)
+	if invite, found := tx.Invite(serial); found && invite.Left(tx.Now) > 0 {
+		invite.Revoked = true
+		tx.PutInvite(invite)
+	}
+}

@@ -1,0 +1,146 @@
+package registry
+
+import (
+	"slices"
+	"time"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+)
+
+// Member is someone who belongs to the room.
+type Member struct {
+	ID        ssb.ID    `json:"id"`
+	Role      Role      `json:"role"`
+	Serial    uint64    `json:"serial"` // orders members by when they joined
+	Joined    time.Time `json:"joined"`
+	InvitedBy Actor     `json:"invitedBy"`
+	Invite    uint64    `json:"invite,omitempty"` // the one they claimed, if any
+	Note      string    `json:"note,omitempty"`   // from that invite
+}
+
+var (
+	errNotMember  = fault.New(fault.NotFound, "not_member", "That ID is not a member of this room.")
+	errRoomItself = fault.New(fault.Invalid, "room_id", "That is the room's own ID. Use the ID from your app's profile.")
+)
+
+// AddMember makes id a member without an invite. Someone who is a member already
+// keeps their role if it is higher.
+func (r *Registry) AddMember(actor Actor, id ssb.ID, role Role) error {
+	return r.Update(func(tx *Tx) error {
+		if err := tx.Authorize(actor, Moderate, role, tx.role(id)); err != nil {
+			return err
+		}
+		tx.Record(actor, "member.add", id.String(), role.String())
+		return tx.Admit(Member{ID: id, Role: role, InvitedBy: actor})
+	})
+}
+
+// RemoveMember ends id's membership and all that came with it.
+func (r *Registry) RemoveMember(actor Actor, id ssb.ID) error {
+	return r.Update(func(tx *Tx) error {
+		m, err := tx.moderated(actor, id)
+		if err != nil {
+			return err
+		}
+		tx.Record(actor, "member.remove", id.String(), "")
+		return tx.expel(m)
+	})
+}
+
+// SetRole changes a member's role, and takes away what the new one may not hold.
+func (r *Registry) SetRole(actor Actor, id ssb.ID, role Role) error {
+	return r.Update(func(tx *Tx) error {
+		m, err := tx.moderated(actor, id, role)
+		if err != nil || m.Role == role {
+			return err
+		}
+		if err := tx.keepAnAdmin(m); err != nil {
+			return err
+		}
+		tx.Record(actor, "member.role", id.String(), role.String())
+		demoted := role < m.Role
+		m.Role = role
+		tx.putMember(m)
+		if demoted {
+			tx.trimHoldings(id)
+		}
+		return nil
+	})
+}
+
+// moderated returns the member id, if actor may act on them and grant the roles.
+func (tx *Tx) moderated(actor Actor, id ssb.ID, grants ...Role) (Member, error) {
+	m, found := tx.member(id)
+	if err := tx.Authorize(actor, Moderate, append(grants, m.Role)...); err != nil {
+		return Member{}, err
+	}
+	if !found {
+		return Member{}, errNotMember
+	}
+	return m, nil
+}
+
+func (tx *Tx) member(id ssb.ID) (Member, bool) { return members.get(tx, idKey(id)) }
+
+// Admit stores a new member, or raises the role of an existing one. Every way in
+// ends here. The caller has decided that m is welcome, and records why.
+func (tx *Tx) Admit(m Member) error {
+	if m.ID == tx.room {
+		return errRoomItself
+	}
+	if existing, found := tx.member(m.ID); found {
+		existing.Role = max(existing.Role, m.Role)
+		tx.putMember(existing)
+		return nil
+	}
+	m.Serial, m.Joined = membersBySerial.nextSerial(tx), tx.Now
+	tx.putMember(m)
+	membersBySerial.put(tx, serialKey(m.Serial), m.ID)
+	if !m.InvitedBy.ID.IsZero() {
+		membersByInviter.add(tx, inviterKey(m))
+	}
+	for _, word := range words(m.Note) {
+		membersByWord.add(tx, wordKey(word, m.ID))
+	}
+	tx.addCount(memberCount, 1)
+	return nil
+}
+
+func (tx *Tx) putMember(m Member) {
+	members.put(tx, idKey(m.ID), m)
+	if m.Role >= RoleModerator {
+		staff.put(tx, idKey(m.ID), m.Role)
+	} else {
+		staff.delete(tx, idKey(m.ID))
+	}
+	if m.Role == RoleAdmin {
+		tx.voidFounderInvite()
+	}
+	tx.change.IDs = append(tx.change.IDs, m.ID)
+}
+
+// expel is the inverse of Admit. Every way out ends here.
+func (tx *Tx) expel(m Member) error {
+	if err := tx.keepAnAdmin(m); err != nil {
+		return err
+	}
+	members.delete(tx, idKey(m.ID))
+	staff.delete(tx, idKey(m.ID))
+	membersBySerial.delete(tx, serialKey(m.Serial))
+	membersByInviter.delete(tx, inviterKey(m))
+	for _, word := range words(m.Note) {
+		membersByWord.delete(tx, wordKey(word, m.ID))
+	}
+	tx.addCount(memberCount, -1)
+	tx.trimHoldings(m.ID)
+	tx.change.IDs = append(tx.change.IDs, m.ID)
+	return nil
+}
+
+// trimHoldings takes from id whatever their present role may not hold.
+func (tx *Tx) trimHoldings(id ssb.ID) {
+	tx.trimInvites(id)
+}
+
+func inviterKey(m Member) []byte { return slices.Concat(idKey(m.InvitedBy.ID), idKey(m.ID)) }

@@ -1,0 +1,253 @@
+package registry
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+
+	"roomd/internal/durable"
+	"roomd/internal/ssb"
+)
+
+// The files of a room's directory.
+const (
+	SecretFile = "secret"
+	StoreFile  = "registry.db"
+)
+
+// format is the version of the store that this program writes.
+const format = 1
+
+// Why a room does not open.
+var (
+	ErrNoRoom  = errors.New("no room")
+	ErrLocked  = errors.New("in use by another roomd")
+	ErrDamaged = errors.New("the store is damaged")
+)
+
+// Options adjust [Open].
+type Options struct {
+	Create   bool          // make a room if there is none, keeping any key that is there
+	Verify   bool          // read the whole store first
+	LockWait time.Duration // how long another process may hold the store
+}
+
+// Create makes and opens a new room with the given key.
+func Create(dir string, key ssb.KeyPair) (*Registry, error) {
+	if err := createSecret(dir, key); err != nil {
+		return nil, explainAccess(dir, err)
+	}
+	return Open(dir, Options{Create: true})
+}
+
+// Open opens the room in dir. Its errors name the cause and the fix, and leave
+// the directory as it was.
+func Open(dir string, options Options) (*Registry, error) {
+	path := filepath.Join(dir, StoreFile)
+	_, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && !options.Create:
+		return nil, fmt.Errorf("%w in %s: start one with `roomd serve`, or name its directory with --data", ErrNoRoom, dir)
+	case errors.Is(err, fs.ErrNotExist):
+		err = create(dir)
+	}
+	if err != nil {
+		return nil, explainAccess(dir, err)
+	}
+	key, err := ReadSecret(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s holds a room's data but not its key: put its %q file back from a backup (a new key would be a different room, which no member's app knows)", dir, SecretFile)
+	}
+	if err != nil {
+		return nil, explainAccess(dir, err)
+	}
+
+	r := &Registry{dir: dir, key: key}
+	r.settings.Store(&Settings{})
+	err = r.open(path, options)
+	switch {
+	case errors.Is(err, bolterrors.ErrTimeout):
+		return nil, fmt.Errorf("%s is locked, %w: stop that one, or give this one its own --data", dir, ErrLocked)
+	case errors.Is(err, ErrDamaged):
+		return nil, fmt.Errorf("%s: %w. It was left untouched: keep a copy, and restore a backup", path, err)
+	case err != nil:
+		return nil, explainAccess(dir, err)
+	}
+	return r, nil
+}
+
+// ReadSecret returns the key in dir.
+func ReadSecret(dir string) (ssb.KeyPair, error) {
+	path := filepath.Join(dir, SecretFile)
+	file, err := os.ReadFile(path)
+	if err != nil {
+		return ssb.KeyPair{}, err
+	}
+	key, err := ssb.ParseSecret(string(file))
+	if err != nil {
+		return ssb.KeyPair{}, fmt.Errorf("%s is no usable key: %w. Put the file back from a backup", path, err)
+	}
+	return key, nil
+}
+
+func createSecret(dir string, key ssb.KeyPair) error {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	return durable.Create(filepath.Join(dir, SecretFile), durable.Bytes(key.Secret()))
+}
+
+// create makes whichever of the key and the store is missing. Of two processes
+// that race here, both end up with the winner's files.
+func create(dir string) error {
+	if err := createSecret(dir, ssb.NewKeyPair()); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	key, err := ReadSecret(dir)
+	if err != nil {
+		return err
+	}
+	err = durable.Create(filepath.Join(dir, StoreFile), func(draft string) error {
+		db, err := bolt.Open(draft, 0o600, nil)
+		if err != nil {
+			return err
+		}
+		return errors.Join(db.Update(func(btx *bolt.Tx) error {
+			return (&Tx{bolt: btx, room: key.ID}).run(initialize)
+		}), db.Close())
+	})
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	return err
+}
+
+func initialize(tx *Tx) error {
+	for _, b := range schema {
+		if _, err := tx.bolt.CreateBucket(b.name()); err != nil {
+			return err
+		}
+	}
+	formatValue.put(tx, format)
+	roomValue.put(tx, tx.room)
+	tx.putSettings(defaultSettings)
+	return nil
+}
+
+// open looks at the store read-only first, so that one it refuses stays untouched.
+func (r *Registry) open(path string, options Options) error {
+	wait := max(options.LockWait, time.Millisecond) // to bbolt, zero means for ever
+	err := r.withStore(path, &bolt.Options{ReadOnly: true, Timeout: wait}, func(tx *Tx) error {
+		if err := r.inspect(tx, path); err != nil || !options.Verify {
+			return err
+		}
+		return verify(tx)
+	})
+	if err != nil {
+		return err
+	}
+	if err := r.db.Close(); err != nil {
+		return err
+	}
+	return r.withStore(path, &bolt.Options{Timeout: wait, FreelistType: bolt.FreelistMapType}, r.load)
+}
+
+// withStore opens r.db and runs read on it. On failure it is closed again.
+func (r *Registry) withStore(path string, options *bolt.Options, read func(*Tx) error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	r.db = nil
+	defer func() {
+		if cause := recover(); cause != nil { // how bbolt reports a bad page
+			err = fmt.Errorf("%w (%v)", ErrDamaged, cause)
+		}
+		if err != nil && r.db != nil {
+			_ = r.db.Close() // nothing was written
+		}
+	}()
+	// bbolt would take an empty file for a new store.
+	if info, err := os.Stat(path); err == nil && info.Size() == 0 {
+		return fmt.Errorf("%w (the file is empty)", ErrDamaged)
+	}
+	r.db, err = bolt.Open(path, 0o600, options)
+	if _, access := errors.AsType[*fs.PathError](err); access || errors.Is(err, bolterrors.ErrTimeout) {
+		return err
+	}
+	if err != nil {
+		return fmt.Errorf("%w (%w)", ErrDamaged, err)
+	}
+	return r.View(read)
+}
+
+// inspect checks that the store is whole, ours, and of a format that we know.
+func (r *Registry) inspect(tx *Tx, path string) error {
+	if info, err := os.Stat(path); err != nil || info.Size() < tx.bolt.Size() {
+		return errors.Join(fmt.Errorf("%w (the file is cut short)", ErrDamaged), err)
+	}
+	if meta.in(tx) == nil {
+		return fmt.Errorf("%w (it is not a roomd store)", ErrDamaged)
+	}
+	switch version, _ := formatValue.get(tx); {
+	case version > format:
+		return fmt.Errorf("%s has format %d, and this roomd knows formats up to %d: upgrade roomd. The store was left untouched", path, version, format)
+	case version < 1:
+		return fmt.Errorf("%w (it has no format version)", ErrDamaged)
+	}
+	if room, _ := roomValue.get(tx); room != r.key.ID {
+		return fmt.Errorf("the data in %s belongs to room %s, but its %q file holds another key, %s: put the room's own key back", r.dir, room, SecretFile, r.key.ID)
+	}
+	return nil
+}
+
+// load reads what is kept in memory.
+func (r *Registry) load(tx *Tx) error {
+	for _, b := range schema {
+		if tx.bolt.Bucket(b.name()) == nil {
+			return fmt.Errorf("%w (%q is missing)", ErrDamaged, b.name())
+		}
+	}
+	settings, _ := settingsValue.get(tx)
+	site, _ := siteValue.get(tx)
+	r.settings.Store(&settings)
+	r.site.Store(&site)
+	return nil
+}
+
+// Verify reads every page and record of the store.
+func (r *Registry) Verify() error {
+	// bbolt's check must not run beside a write.
+	r.writing.Lock()
+	defer r.writing.Unlock()
+	return r.View(verify)
+}
+
+func verify(tx *Tx) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w (%v)", ErrDamaged, cause)
+		}
+	}()
+	// Our own walk comes first: bbolt's runs where a memory fault cannot be caught.
+	for _, b := range schema {
+		if tx.bolt.Bucket(b.name()) != nil {
+			b.verify(tx)
+		}
+	}
+	for problem := range tx.bolt.Check() {
+		tx.fail(fmt.Errorf("%w (%w)", ErrDamaged, problem))
+	}
+	return nil
+}
+
+func explainAccess(dir string, err error) error {
+	if _, ok := errors.AsType[*fs.PathError](err); !ok {
+		return err
+	}
+	return fmt.Errorf("cannot read and write the data directory %s: %w. Run roomd as the user who owns it, make it writable, or choose another with --data", dir, err)
+}

@@ -1,0 +1,88 @@
+package registry
+
+import "roomd/internal/fault"
+
+// Action is something that needs a role.
+type Action int
+
+// The actions. Beyond the role that each needs, nobody acts on a higher role
+// than their own, or hands one out.
+const (
+	ViewRoom       Action = iota // the overview, the members, one's own things
+	MakeInvite                   // see also [Tx.MayHold]
+	Moderate                     // other people's membership, invites and records
+	ChangeSettings               // the room's settings
+)
+
+// needs returns the lowest role that may do a.
+func (a Action) needs(mode Mode) Role {
+	switch {
+	case a == ViewRoom, a == MakeInvite && mode != ModeRestricted:
+		return RoleMember
+	case a == Moderate, a == MakeInvite:
+		return RoleModerator
+	}
+	return RoleAdmin
+}
+
+// Allows reports whether someone of this standing may do action. Pages use it
+// to decide what to offer; the operations check again.
+func (s Standing) Allows(action Action) bool { return s.Role >= action.needs(s.Mode) }
+
+var (
+	errMembersOnly    = fault.New(fault.Forbidden, "forbidden", "Only members of this room can do that.")
+	errModeratorsOnly = fault.New(fault.Forbidden, "forbidden", "Only moderators and admins can do that.")
+	errAdminsOnly     = fault.New(fault.Forbidden, "forbidden", "Only admins can do that.")
+	errOutranked      = fault.New(fault.Forbidden, "forbidden", "You cannot act on a role above your own, or give one.")
+	errLastAdmin      = fault.New(fault.Conflict, "last_admin", "That is the room's last admin. Make someone else an admin first.")
+)
+
+// Authorize fails unless actor may do action, and holds at least every role that
+// it touches.
+func (tx *Tx) Authorize(actor Actor, action Action, touches ...Role) error {
+	role := tx.RoleOf(actor)
+	if needed := action.needs(tx.Settings.Mode); role < needed {
+		return map[Role]error{RoleMember: errMembersOnly, RoleModerator: errModeratorsOnly, RoleAdmin: errAdminsOnly}[needed]
+	}
+	for _, touched := range touches {
+		if touched > role {
+			return errOutranked
+		}
+	}
+	return nil
+}
+
+// May reports whether actor may do action.
+func (tx *Tx) May(actor Actor, action Action) bool { return tx.Authorize(actor, action) == nil }
+
+// MayHold fails unless maker could make an invite for role right now. It is
+// asked again at the claim, so an invite is never worth more than its maker.
+func (tx *Tx) MayHold(maker Actor, role Role) error {
+	if tx.Settings.Mode == ModeOpen && role == RoleMember && maker.Is(Visitor) {
+		return nil
+	}
+	return tx.Authorize(maker, MakeInvite, role)
+}
+
+// HasAdmin reports whether anyone is an admin.
+func (tx *Tx) HasAdmin() bool { return tx.admins(1) > 0 }
+
+// keepAnAdmin fails if taking m's role away would leave the room without one.
+func (tx *Tx) keepAnAdmin(m Member) error {
+	if m.Role == RoleAdmin && tx.admins(2) < 2 {
+		return errLastAdmin
+	}
+	return nil
+}
+
+// admins counts the admins, up to enough.
+func (tx *Tx) admins(enough int) (n int) {
+	for _, role := range staff.records(tx, span{}) {
+		if role == RoleAdmin {
+			if n++; n == enough {
+				break
+			}
+		}
+	}
+	return n
+}

@@ -1,0 +1,181 @@
+// Package registry is the room's store, and decides who may do what.
+//
+// A room is a directory with a key and a bbolt file: see [Create] and [Open].
+// Each change is one method that takes an [Actor], checks its permission, writes,
+// and records itself in the audit log, all in one durable transaction. Callers
+// never check a role themselves. What changed reaches [Registry.Watch] after
+// the commit.
+//
+// [Tx] is exported for package invites, whose operations follow the same rule.
+package registry
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+)
+
+// Registry is an open room. It is safe for concurrent use.
+type Registry struct {
+	db  *bolt.DB
+	dir string
+	key ssb.KeyPair
+
+	// Read on every request, so kept in memory. Replaced under writing.
+	settings atomic.Pointer[Settings]
+	site     atomic.Pointer[Site]
+
+	writing     sync.Mutex // makes changes known in the order of their commits
+	writeFailed atomic.Bool
+
+	watching sync.Mutex
+	watchers []*func(Change) // replaced, never changed in place
+}
+
+// Change says what a commit touched.
+type Change struct {
+	IDs      []ssb.ID // whose standing may differ now
+	Invites  []uint64
+	Settings bool
+}
+
+// Tx is one transaction. A storage error fails it as a whole, so its methods
+// need not return one.
+type Tx struct {
+	Now      time.Time
+	Settings Settings
+
+	bolt   *bolt.Tx
+	room   ssb.ID
+	change Change
+	err    error
+}
+
+func (tx *Tx) fail(err error) {
+	if tx.err == nil {
+		tx.err = err
+	}
+}
+
+// Key returns the room's identity.
+func (r *Registry) Key() ssb.KeyPair { return r.key }
+
+// Close waits for open transactions and releases the directory.
+func (r *Registry) Close() error { return r.db.Close() }
+
+// View runs read on a snapshot.
+func (r *Registry) View(read func(*Tx) error) error {
+	return r.db.View(func(btx *bolt.Tx) error { return r.begin(btx).run(read) })
+}
+
+// Update runs write and blocks until its changes are on disk. If write returns
+// an error, nothing changes.
+func (r *Registry) Update(write func(*Tx) error) error {
+	r.writing.Lock()
+	defer r.writing.Unlock()
+
+	var tx *Tx
+	var refusal error
+	err := r.db.Update(func(btx *bolt.Tx) error {
+		tx = r.begin(btx)
+		refusal = tx.run(write)
+		return refusal
+	})
+	if refusal != nil {
+		return refusal
+	}
+	r.writeFailed.Store(err != nil)
+	if err != nil {
+		return explainWrite(err)
+	}
+	if tx.change.Settings {
+		r.settings.Store(&tx.Settings)
+	}
+	r.announce(tx.change)
+	return nil
+}
+
+func (r *Registry) begin(btx *bolt.Tx) *Tx {
+	return &Tx{Now: time.Now().UTC(), Settings: r.Settings(), bolt: btx, room: r.key.ID}
+}
+
+func (tx *Tx) run(f func(*Tx) error) error {
+	// bbolt reads through a memory map: a damaged file must not end the process.
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	err := f(tx)
+	if tx.err != nil {
+		return tx.err
+	}
+	return err
+}
+
+// view is [Registry.View] for a read that has a result.
+func view[T any](r *Registry, read func(*Tx) (T, error)) (result T, err error) {
+	err = r.View(func(tx *Tx) error {
+		result, err = read(tx)
+		return err
+	})
+	return result, err
+}
+
+// update is [Registry.Update] for a change that has a result.
+func update[T any](r *Registry, write func(*Tx) (T, error)) (result T, err error) {
+	err = r.Update(func(tx *Tx) error {
+		result, err = write(tx)
+		return err
+	})
+	return result, err
+}
+
+var (
+	errDiskFull = fault.New(fault.Unavailable, "disk_full", "The room's disk is full, so nothing was changed. Try again once its operator has freed some space.")
+	errNotSaved = fault.New(fault.Unavailable, "not_saved", "The room could not write to its disk, so nothing was changed. Try again later.")
+)
+
+func explainWrite(err error) error {
+	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG) {
+		return fmt.Errorf("%w (%w)", errDiskFull, err)
+	}
+	return fmt.Errorf("%w (%w)", errNotSaved, err)
+}
+
+// Health reports whether the store works. After a failed write it tries
+// another, so that it notices when there is space again.
+func (r *Registry) Health() error {
+	if r.writeFailed.Load() {
+		return r.Update(func(tx *Tx) error { tx.putSettings(tx.Settings); return nil })
+	}
+	return r.View(func(tx *Tx) error { tx.count(memberCount); return nil })
+}
+
+// Watch calls notify after each commit, on the committing goroutine. It may
+// read the registry, but must neither change it nor block.
+func (r *Registry) Watch(notify func(Change)) (stop func()) {
+	r.watching.Lock()
+	defer r.watching.Unlock()
+	r.watchers = append(slices.Clone(r.watchers), &notify)
+	return func() {
+		r.watching.Lock()
+		defer r.watching.Unlock()
+		r.watchers = slices.DeleteFunc(slices.Clone(r.watchers), func(w *func(Change)) bool { return w == &notify })
+	}
+}
+
+func (r *Registry) announce(change Change) {
+	r.watching.Lock()
+	watchers := r.watchers
+	r.watching.Unlock()
+	for _, notify := range watchers {
+		(*notify)(change)
+	}
+}

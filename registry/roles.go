@@ -1,0 +1,144 @@
+package registry
+
+import (
+	"slices"
+	"strings"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+	"roomd/internal/text"
+)
+
+// Role is a rank. A higher one may do all that a lower one may.
+type Role int
+
+// The roles, lowest first.
+const (
+	RoleNone Role = iota
+	RoleMember
+	RoleModerator
+	RoleAdmin
+)
+
+var roleNames = []string{"none", "member", "moderator", "admin"}
+
+// ParseRole reads the name of a role that someone can hold.
+func ParseRole(s string) (Role, error) {
+	if role := Role(slices.Index(roleNames, strings.ToLower(text.Squeeze(s)))); role > RoleNone {
+		return role, nil
+	}
+	return RoleNone, fault.New(fault.Invalid, "bad_role", "%q is not a role. Use member, moderator or admin.", text.Excerpt(s))
+}
+
+// ParseRoleOr is [ParseRole], with a fallback for a blank.
+func ParseRoleOr(s string, fallback Role) (Role, error) {
+	if text.Squeeze(s) == "" {
+		return fallback, nil
+	}
+	return ParseRole(s)
+}
+
+func (r Role) String() string { return roleNames[r] }
+
+// MarshalText writes the role's name.
+func (r Role) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText is [ParseRole].
+func (r *Role) UnmarshalText(b []byte) (err error) {
+	*r, err = ParseRole(string(b))
+	return err
+}
+
+// Actor is whoever asks for something. Its role is looked up in the transaction
+// that acts, so a demotion counts at once.
+type Actor struct {
+	ID ssb.ID // zero for the operator and for visitors
+
+	operator bool
+	ceiling  Role // if set, the highest role it acts with
+}
+
+var (
+	// Operator has the data directory, and so counts as an admin.
+	Operator = Actor{operator: true}
+	// Visitor has proved nothing.
+	Visitor = Actor{}
+)
+
+// As returns the actor for someone who has proved that they hold id.
+func As(id ssb.ID) Actor { return Actor{ID: id} }
+
+// IsOperator reports whether a speaks for whoever runs the server.
+func (a Actor) IsOperator() bool { return a.operator }
+
+func (a Actor) String() string {
+	switch {
+	case a.operator:
+		return "operator"
+	case a.ID.IsZero():
+		return "visitor"
+	}
+	return a.ID.String()
+}
+
+// Is reports whether a and b are the same party.
+func (a Actor) Is(b Actor) bool { return a.ID == b.ID && a.operator == b.operator }
+
+// MarshalText writes who the actor is.
+func (a Actor) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
+
+// UnmarshalText is the inverse of MarshalText.
+func (a *Actor) UnmarshalText(b []byte) error {
+	*a = Actor{operator: string(b) == "operator"}
+	if a.operator || string(b) == "visitor" {
+		return nil
+	}
+	return a.ID.UnmarshalText(b)
+}
+
+// RoleOf returns the role that actor acts with.
+func (tx *Tx) RoleOf(actor Actor) Role {
+	role := RoleAdmin
+	if !actor.operator {
+		role = tx.role(actor.ID)
+	}
+	if actor.ceiling != RoleNone {
+		return min(role, actor.ceiling)
+	}
+	return role
+}
+
+// role answers from the keys alone, since every handshake asks.
+func (tx *Tx) role(id ssb.ID) Role {
+	key := idKey(id)
+	if !members.has(tx, key) {
+		return RoleNone
+	}
+	role, _ := staff.get(tx, key)
+	return max(role, RoleMember)
+}
+
+// Standing is how the room treats one key right now.
+type Standing struct {
+	Role Role
+	Mode Mode
+}
+
+// Member reports whether the key is in the registry.
+func (s Standing) Member() bool { return s.Role != RoleNone }
+
+// Internal reports whether the key is listed, reachable and told who is there.
+func (s Standing) Internal() bool { return s.Member() || s.Mode == ModeOpen }
+
+// MayConnect reports whether the key may finish a handshake.
+func (s Standing) MayConnect() bool { return s.Member() || s.Mode != ModeRestricted }
+
+// Standing returns how the room treats id.
+func (r *Registry) Standing(id ssb.ID) (Standing, error) {
+	return view(r, func(tx *Tx) (Standing, error) { return tx.Standing(id), nil })
+}
+
+// Standing returns how the room treats id.
+func (tx *Tx) Standing(id ssb.ID) Standing {
+	return Standing{Role: tx.role(id), Mode: tx.Settings.Mode}
+}

@@ -1,0 +1,153 @@
+package registry
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"roomd/internal/ssb"
+	"roomd/internal/text"
+)
+
+// MemberQuery narrows a list of members. The first field that is set counts.
+type MemberQuery struct {
+	Search    string // the start of an ID, or of words in the note
+	InvitedBy ssb.ID
+	Staff     bool // moderators and admins
+}
+
+// Members lists members, by default newest first. Every query is served by an
+// index, so its cost does not grow with the room.
+func (r *Registry) Members(actor Actor, query MemberQuery, page Page) (List[Member], error) {
+	return view(r, func(tx *Tx) (List[Member], error) {
+		if err := tx.Authorize(actor, ViewRoom); err != nil {
+			return List[Member]{}, err
+		}
+		moderator := tx.May(actor, Moderate)
+		load := func(id ssb.ID) (Member, bool) {
+			m, found := tx.member(id)
+			return m.shownTo(actor, moderator), found
+		}
+		byKey := func(key, _ []byte) (Member, bool) { return load(tx.idAtEnd(key)) }
+
+		switch search := strings.TrimSpace(query.Search); {
+		case search != "":
+			return tx.search(search, page, byKey)
+		case !query.InvitedBy.IsZero():
+			if !moderator && query.InvitedBy != actor.ID {
+				return List[Member]{}, errModeratorsOnly
+			}
+			return paginate(tx, membersByInviter, span{prefix: idKey(query.InvitedBy)}, page, byKey)
+		case query.Staff:
+			return paginate(tx, staff.bucket, span{}, page, byKey)
+		}
+		return paginate(tx, membersBySerial.bucket, span{backward: true}, page, func(_, value []byte) (Member, bool) {
+			return load(membersBySerial.decode(tx, value))
+		})
+	})
+}
+
+// shownTo hides how m came in from all but moderators and m's inviter. A note is
+// not meant for the person it is about.
+func (m Member) shownTo(actor Actor, moderator bool) Member {
+	if moderator || m.InvitedBy.Is(actor) {
+		return m
+	}
+	m.Note, m.Invite = "", 0
+	if m.ID != actor.ID {
+		m.InvitedBy = Visitor
+	}
+	return m
+}
+
+// search looks for words, and failing that for the start of an ID.
+func (tx *Tx) search(search string, page Page, load func(key, value []byte) (Member, bool)) (List[Member], error) {
+	if id, err := ssb.ParseID(search); err == nil {
+		search = id.String()
+	}
+	if wanted := words(search); len(wanted) > 0 && !strings.HasPrefix(search, "@") {
+		longest := slices.MaxFunc(wanted, func(a, b string) int { return len(a) - len(b) })
+		list, err := paginate(tx, membersByWord, span{prefix: []byte(longest)}, page, func(key, value []byte) (Member, bool) {
+			m, found := load(key, value)
+			have := words(m.Note)
+			for _, word := range wanted {
+				found = found && firstWithPrefix(have, word) != ""
+			}
+			// A member with two words that match is listed under the first.
+			return m, found && slices.Equal(key, wordKey(firstWithPrefix(have, longest), m.ID))
+		})
+		if err != nil || len(list.Items) > 0 {
+			return list, err
+		}
+	}
+	start, _, _ := strings.Cut(strings.Trim(text.Squeeze(search), "@…"), ".")
+	return paginate(tx, members.bucket, span{prefix: []byte(start)}, page, load)
+}
+
+// words returns the distinct words of s in lower case, sorted.
+func words(s string) []string {
+	found := strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) })
+	slices.Sort(found)
+	return slices.Compact(found)
+}
+
+func firstWithPrefix(sorted []string, prefix string) string {
+	if i, _ := slices.BinarySearch(sorted, prefix); i < len(sorted) && strings.HasPrefix(sorted[i], prefix) {
+		return sorted[i]
+	}
+	return ""
+}
+
+func wordKey(word string, id ssb.ID) []byte { return slices.Concat([]byte(word), []byte{0}, idKey(id)) }
+
+// Member returns one member.
+func (r *Registry) Member(actor Actor, id ssb.ID) (Member, error) {
+	return view(r, func(tx *Tx) (Member, error) {
+		if err := tx.Authorize(actor, ViewRoom); err != nil {
+			return Member{}, err
+		}
+		m, found := tx.member(id)
+		if !found {
+			return Member{}, errNotMember
+		}
+		return m.shownTo(actor, tx.May(actor, Moderate)), nil
+	})
+}
+
+// MemberIDs returns up to n members' IDs that follow after, which is zero at the
+// start. The listener hands them to internal users.
+func (r *Registry) MemberIDs(after ssb.ID, n int) ([]ssb.ID, error) {
+	return view(r, func(tx *Tx) (ids []ssb.ID, _ error) {
+		var s span
+		if !after.IsZero() {
+			s.past = idKey(after)
+		}
+		for key := range members.scan(tx, s) {
+			if len(ids) == n {
+				break
+			}
+			ids = append(ids, tx.idAtEnd(key))
+		}
+		return ids, nil
+	})
+}
+
+// Summary is the store at a glance.
+type Summary struct {
+	Members    int
+	HasAdmin   bool
+	StoreBytes int64
+	Format     int
+}
+
+// Summary returns the store at a glance.
+func (r *Registry) Summary(actor Actor) (Summary, error) {
+	return view(r, func(tx *Tx) (Summary, error) {
+		return Summary{
+			Members:    tx.count(memberCount),
+			HasAdmin:   tx.HasAdmin(),
+			StoreBytes: tx.bolt.Size(),
+			Format:     format,
+		}, tx.Authorize(actor, ViewRoom)
+	})
+}

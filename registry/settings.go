@@ -1,0 +1,129 @@
+package registry
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"roomd/internal/fault"
+	"roomd/internal/text"
+)
+
+// Mode says who may connect, and who is told anything.
+type Mode string
+
+// The privacy modes of Rooms 2.
+const (
+	ModeOpen       Mode = "open"
+	ModeCommunity  Mode = "community"
+	ModeRestricted Mode = "restricted"
+)
+
+// ParseMode reads the name of a mode.
+func ParseMode(s string) (Mode, error) {
+	mode := Mode(strings.ToLower(text.Squeeze(s)))
+	if mode != ModeOpen && mode != ModeCommunity && mode != ModeRestricted {
+		return "", fault.New(fault.Invalid, "bad_setting", "%q is not a mode. Use open, community or restricted.", text.Excerpt(s))
+	}
+	return mode, nil
+}
+
+// Settings are what admins choose for the room.
+type Settings struct {
+	Name          string `json:"name"`
+	Description   string `json:"description"`
+	Mode          Mode   `json:"mode"`
+	MemberInvites int    `json:"memberInvites"` // how many people a member's open invites may admit
+}
+
+var defaultSettings = Settings{Mode: ModeCommunity, MemberInvites: 10}
+
+// Features lists what the room offers, in the words of room.metadata.
+func (s Settings) Features() []string {
+	features := []string{"tunnel", "room2", "httpInvite"}
+	if s.Mode == ModeOpen {
+		features = append(features, "room1")
+	}
+	return features
+}
+
+// A field is one setting as text, the way the CLI and forms hold it.
+type field struct {
+	get func() string
+	set func(string) error
+}
+
+func (s *Settings) fields() map[string]field {
+	return map[string]field{
+		"name":           textField(&s.Name, func(v string) (string, error) { return text.Line(v, 100) }),
+		"description":    textField(&s.Description, func(v string) (string, error) { return text.Lines(v, 1000) }),
+		"mode":           textField(&s.Mode, ParseMode),
+		"member-invites": numberField(&s.MemberInvites, 0, 10_000),
+	}
+}
+
+func textField[T ~string](p *T, parse func(string) (T, error)) field {
+	return field{
+		get: func() string { return string(*p) },
+		set: func(v string) (err error) { *p, err = parse(v); return err },
+	}
+}
+
+func numberField(p *int, least, most int) field {
+	return field{
+		get: func() string { return strconv.Itoa(*p) },
+		set: func(v string) (err error) {
+			if *p, err = strconv.Atoi(text.Squeeze(v)); err != nil || *p < least || *p > most {
+				return fault.New(fault.Invalid, "bad_setting", "%q is not a whole number from %d to %d.", text.Excerpt(v), least, most)
+			}
+			return nil
+		},
+	}
+}
+
+// Values returns every setting by its key, as [Registry.Set] takes them.
+func (s Settings) Values() map[string]string {
+	values := map[string]string{}
+	for key, f := range s.fields() {
+		values[key] = f.get()
+	}
+	return values
+}
+
+// Settings returns the present settings. It never blocks.
+func (r *Registry) Settings() Settings { return *r.settings.Load() }
+
+// Set changes the settings named in values: all of them, or none.
+func (r *Registry) Set(actor Actor, values map[string]string) error {
+	return r.Update(func(tx *Tx) error {
+		if err := tx.Authorize(actor, ChangeSettings); err != nil {
+			return err
+		}
+		settings := tx.Settings
+		fields := settings.fields()
+		for _, given := range slices.Sorted(maps.Keys(values)) {
+			key := strings.ReplaceAll(strings.ToLower(text.Squeeze(given)), "_", "-")
+			f, known := fields[key]
+			if !known {
+				return fault.New(fault.Invalid, "bad_setting", "There is no setting %q. The settings are: %s.",
+					text.Excerpt(given), strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
+			}
+			before := f.get()
+			if err := f.set(values[given]); err != nil {
+				return fault.In(key, err)
+			}
+			if f.get() != before {
+				tx.Record(actor, "settings.set", key, text.Excerpt(f.get()))
+			}
+		}
+		tx.putSettings(settings)
+		return nil
+	})
+}
+
+func (tx *Tx) putSettings(settings Settings) {
+	settingsValue.put(tx, settings)
+	tx.change.Settings = tx.change.Settings || settings != tx.Settings
+	tx.Settings = settings
+}
