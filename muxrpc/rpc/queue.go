@@ -1,0 +1,148 @@
+package rpc
+
+import (
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"roomd/muxrpc/boxstream"
+)
+
+// nearlyEmpty is what a queue may hold whatever the budget says, so that frozen
+// peers who have spent it cannot stop the others.
+const nearlyEmpty = 16 << 10
+
+// Budget bounds the bytes queued over many sessions.
+type Budget struct {
+	limit int64
+	used  atomic.Int64
+}
+
+// NewBudget returns a Budget of so many bytes.
+func NewBudget(bytes int) *Budget { return &Budget{limit: int64(bytes)} }
+
+// Used returns the bytes queued now.
+func (b *Budget) Used() int64 { return b.used.Load() }
+
+// load measures what is waiting to be written.
+type load struct {
+	bytes   int
+	relayed int // the part that came from Relay
+	pushed  int // the part that came from Push
+}
+
+// segment is a link in a queue: a pooled chunk of copied bytes, or a reference
+// to bytes that many queues share.
+type segment struct {
+	next *segment
+	load
+	data   []byte
+	pooled bool
+
+	bodies [][]byte // instead of data: whole JSON packets...
+	number int32    // ...for this stream
+}
+
+var chunks = sync.Pool{New: func() any {
+	return &segment{data: make([]byte, 0, boxstream.MaxBody), pooled: true}
+}}
+
+// queue holds a session's unwritten packets, under the session's lock.
+type queue struct {
+	head, tail *segment
+	load
+
+	wake      chan struct{} // what paused senders wait on, or nil
+	fullSince time.Time     // when a sender found it full, or zero
+	moved     int           // bytes written since then
+}
+
+func (q *queue) link(seg *segment) {
+	if q.head == nil {
+		q.head = seg
+	} else {
+		q.tail.next = seg
+	}
+	q.tail = seg
+}
+
+func (q *queue) copyIn(p []byte) {
+	for len(p) > 0 {
+		if q.tail == nil || !q.tail.pooled || len(q.tail.data) == cap(q.tail.data) {
+			q.link(chunks.Get().(*segment))
+		}
+		n := min(len(p), cap(q.tail.data)-len(q.tail.data))
+		q.tail.data = append(q.tail.data, p[:n]...)
+		p = p[n:]
+	}
+}
+
+func (q *queue) wakeSenders() {
+	if q.wake != nil {
+		close(q.wake)
+		q.wake = nil
+	}
+}
+
+// enqueue copies a packet into the queue. Like all that follows in this file,
+// it needs s.mu.
+func (s *Session) enqueue(flags byte, number int32, body []byte) {
+	s.copyPacket(flags, number, body)
+	s.charge(load{bytes: headerSize + len(body)})
+}
+
+func (s *Session) copyPacket(flags byte, number int32, body []byte) {
+	h := header{flags, uint32(len(body)), number}.encode()
+	s.queue.copyIn(h[:])
+	s.queue.copyIn(body)
+}
+
+// charge books what was just queued to the last segment, and sees that a writer runs.
+func (s *Session) charge(l load) {
+	s.queue.tail.add(l, 1)
+	s.queue.add(l, 1)
+	s.limits.Budget.used.Add(int64(l.bytes))
+	if !s.writing {
+		s.writing = true
+		go s.writer()
+	}
+}
+
+// discharge disposes of a segment that has left the queue.
+func (s *Session) discharge(seg *segment) {
+	q := &s.queue
+	q.add(seg.load, -1)
+	s.limits.Budget.used.Add(-int64(seg.bytes))
+	if !q.fullSince.IsZero() {
+		if q.moved += seg.bytes; q.moved >= s.limits.StallBytes || q.bytes == 0 {
+			q.fullSince, q.moved = time.Time{}, 0
+			q.wakeSenders()
+		}
+	}
+	if seg.pooled {
+		*seg = segment{data: seg.data[:0], pooled: true}
+		chunks.Put(seg)
+	}
+}
+
+func (l *load) add(other load, sign int) {
+	l.bytes += sign * other.bytes
+	l.relayed += sign * other.relayed
+	l.pushed += sign * other.pushed
+}
+
+func (s *Session) full() bool {
+	budget := s.limits.Budget
+	return s.queue.bytes >= s.limits.Queue || s.queue.bytes >= nearlyEmpty && budget.Used() >= budget.limit
+}
+
+// pause returns a channel that closes when a full queue is worth another look.
+func (s *Session) pause() <-chan struct{} {
+	if s.queue.fullSince.IsZero() {
+		s.queue.fullSince = time.Now()
+	}
+	if s.queue.wake == nil {
+		s.queue.wake = make(chan struct{})
+	}
+	return s.queue.wake
+}

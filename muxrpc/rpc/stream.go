@@ -1,0 +1,140 @@
+package rpc
+
+import "encoding/json"
+
+// maxRelayed is the largest packet that Relay sends.
+const maxRelayed = 64 << 10
+
+// Piece is part of a packet's body, never empty. Data is valid only during the
+// call that is handed it.
+type Piece struct {
+	Data []byte
+	Last bool // of its packet
+	text bool
+}
+
+// Receiver takes what the peer sends on a stream, on the session's reader.
+type Receiver interface {
+	Receive(Piece)
+	// Ended reports that the peer ended the stream (with nil or a
+	// [*RemoteError]) or that the session closed. It is not called for a
+	// stream that was ended from this side first.
+	Ended(error)
+}
+
+// Stream is the sending side of a source or duplex. It is safe for concurrent use.
+type Stream struct {
+	session  *Session
+	receiver Receiver
+	number   int32 // on the packets that we send
+	async    bool  // a call that awaits one answer, and has no end packet
+	ended    bool  // under session.mu
+}
+
+// Relay sends bytes as binary packets. While the queue is full it blocks, until
+// the stream ends, cancel closes, or the peer counts as stalled.
+func (st *Stream) Relay(data []byte, cancel <-chan struct{}) error {
+	s := st.session
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for len(data) > 0 {
+		if err := s.awaitRoom(st, cancel); err != nil {
+			return err
+		}
+		n := min(len(data), maxRelayed)
+		s.copyPacket(flagStream|flagBinary, st.number, data[:n])
+		s.charge(load{bytes: headerSize + n, relayed: headerSize + n})
+		data = data[n:]
+	}
+	return nil
+}
+
+// Send sends a value as JSON. It blocks while the peer is not reading.
+func (st *Stream) Send(value any) error {
+	body, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	s := st.session
+	s.throttle()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !st.open() {
+		return ErrEnded
+	}
+	s.enqueue(flagStream|flagJSON, st.number, body)
+	return nil
+}
+
+// Push sends each body as a JSON packet without copying it, so many streams can
+// share bodies that nobody changes again. It does not block. If the peer is
+// already more than Limits.Backlog behind, it aborts the session instead.
+func (st *Stream) Push(bodies [][]byte) {
+	s := st.session
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !st.open() || len(bodies) == 0 {
+		return
+	}
+	if s.queue.pushed > s.limits.Backlog {
+		s.closeLocked(ErrBacklog, 0)
+		return
+	}
+	size := 0
+	for _, body := range bodies {
+		size += headerSize + len(body)
+	}
+	s.queue.link(&segment{bodies: bodies, number: st.number})
+	s.charge(load{bytes: size, pushed: size})
+}
+
+// SendShared sends one JSON packet of any size, made of parts that nobody
+// changes again. It neither copies nor blocks, so the caller must bound its
+// use, by the peer's calls or with [Session.Behind].
+func (st *Stream) SendShared(parts ...[]byte) {
+	s := st.session
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !st.open() {
+		return
+	}
+	size := 0
+	for _, part := range parts {
+		size += len(part)
+	}
+	h := header{flagStream | flagJSON, uint32(size), st.number}.encode()
+	s.queue.link(&segment{data: h[:]})
+	s.charge(load{bytes: headerSize})
+	for _, part := range parts {
+		s.queue.link(&segment{data: part})
+		s.charge(load{bytes: len(part)})
+	}
+}
+
+// End ends the stream after what is queued: cleanly, or with err. It does not
+// block, and does nothing the second time.
+func (st *Stream) End(err error) { st.end(err) }
+
+// end reports whether it was the one to end the stream.
+func (st *Stream) end(err error) bool {
+	s := st.session
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if st.ended {
+		return false
+	}
+	if !s.closed && !st.async {
+		s.enqueue(flagStream|flagEnd|flagJSON, st.number, encodeEnd(err))
+	}
+	st.ended = true
+	delete(s.streams, st.number)
+	if st.number < 0 {
+		s.accepted--
+	}
+	s.queue.wakeSenders()
+	return true
+}
+
+// open needs session.mu. JavaScript takes a packet on a stream that it has
+// forgotten for a new call, so nothing may follow an end.
+func (st *Stream) open() bool { return !st.ended && !st.session.closed }

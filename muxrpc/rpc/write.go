@@ -1,0 +1,124 @@
+package rpc
+
+import (
+	"errors"
+	"net"
+	"os"
+	"time"
+)
+
+// write is the writer goroutine. It sends all that is ready, flushes, and leaves.
+func (s *Session) write() {
+	idle := false
+	s.guard(func() {
+		var err error
+		if idle, err = s.drain(); err != nil {
+			s.Abort(err)
+		}
+	})
+	if idle {
+		return
+	}
+	for seg := s.nextSegment(nil); seg != nil; {
+		seg = s.nextSegment(seg) // after a failure, give the budget back
+	}
+	close(s.flushed)
+}
+
+// drain reports whether it left an open session with an empty queue. Otherwise
+// it has said goodbye or failed, and no writer will run again.
+func (s *Session) drain() (idle bool, err error) {
+	for {
+		for seg := s.nextSegment(nil); seg != nil; seg = s.nextSegment(seg) {
+			s.writeSegment(seg)
+		}
+		if err := s.out.Flush(); err != nil {
+			return false, err
+		}
+
+		s.mu.Lock()
+		empty, closed := s.queue.head == nil, s.closed
+		s.writing = !empty || closed
+		s.mu.Unlock()
+		switch {
+		case empty && closed:
+			return false, s.sayGoodbye()
+		case empty:
+			return true, nil
+		}
+	}
+}
+
+// nextSegment disposes of the segment that is done, if any, and takes another.
+func (s *Session) nextSegment(done *segment) *segment {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if done != nil {
+		s.discharge(done)
+	}
+	seg := s.queue.head
+	if seg != nil {
+		if s.queue.head = seg.next; seg.next == nil {
+			s.queue.tail = nil
+		}
+	}
+	return seg
+}
+
+// writeSegment leaves errors to the next Flush, which repeats them.
+func (s *Session) writeSegment(seg *segment) {
+	_, _ = s.out.Write(seg.data)
+	for _, body := range seg.bodies {
+		s.outHeader = header{flagStream | flagJSON, uint32(len(body)), seg.number}.encode()
+		_, _ = s.out.Write(s.outHeader[:])
+		_, _ = s.out.Write(body)
+	}
+}
+
+// sayGoodbye closes only our half. Closing both with bytes unread would reset
+// the connection, and could cost the peer what we sent last.
+func (s *Session) sayGoodbye() error {
+	err := s.out.Close()
+	if conn, ok := s.conn.(interface{ CloseWrite() error }); ok && err == nil {
+		return conn.CloseWrite()
+	}
+	return err
+}
+
+// socket writes to a session's connection, and aborts the session when that
+// fails or has taken nothing for Limits.Write.
+type socket struct{ *Session }
+
+func (s socket) Write(p []byte) (written int, err error) {
+	// Only plain TCP survives a missed deadline, and so can be watched in steps.
+	steps := 1
+	if _, ok := s.conn.(*net.TCPConn); ok {
+		steps = 8
+	}
+	for quiet := 0; quiet < steps; {
+		open := s.extendDeadline(s.limits.Write / time.Duration(steps))
+		n, err := s.conn.Write(p[written:])
+		if written += n; err == nil {
+			return written, nil
+		}
+		if !open || !errors.Is(err, os.ErrDeadlineExceeded) {
+			s.Abort(err)
+			return written, err
+		}
+		if quiet++; n > 0 {
+			quiet = 0
+		}
+	}
+	s.Abort(ErrWriteTimeout)
+	return written, ErrWriteTimeout
+}
+
+// extendDeadline leaves the deadline of a closed session alone.
+func (s socket) extendDeadline(d time.Duration) (open bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.closed {
+		_ = s.conn.SetWriteDeadline(time.Now().Add(d)) // if this fails, so does the write
+	}
+	return !s.closed
+}
