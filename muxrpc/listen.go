@@ -1,0 +1,161 @@
+package muxrpc
+
+import (
+	"errors"
+	"net"
+	"net/netip"
+	"runtime/debug"
+	"time"
+
+	"roomd/muxrpc/rpc"
+)
+
+const (
+	firstBackoff = 5 * time.Millisecond
+	lastBackoff  = time.Second
+)
+
+// Serve accepts connections until the listener is closed, and returns nil if
+// [Server.Shutdown] closed it. Other errors, such as running out of file
+// descriptors, it waits out.
+func (s *Server) Serve(listener net.Listener) error {
+	defer s.removeListener(listener)
+	if !s.addListener(listener) {
+		return nil
+	}
+	var warned time.Time
+	for backoff := firstBackoff; ; {
+		conn, err := listener.Accept()
+		switch {
+		case err == nil:
+			backoff = firstBackoff
+			from, _ := conn.RemoteAddr().(*net.TCPAddr) // nil gives the zero address
+			s.ServeConn(conn, from.AddrPort().Addr())
+			continue
+		case s.stopped():
+			return nil
+		case errors.Is(err, net.ErrClosed):
+			return err
+		}
+
+		s.stats.Refuse(refusedAccept)
+		if time.Since(warned) > time.Minute {
+			warned = time.Now()
+			s.log.Warn("cannot accept SSB connections; still trying", "error", withoutAddress(err))
+		}
+		select {
+		case <-time.After(backoff):
+			backoff = min(2*backoff, lastBackoff)
+		case <-s.quit:
+			return nil
+		}
+	}
+}
+
+func (s *Server) addListener(listener net.Listener) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.listeners[listener] = struct{}{}
+	return !s.stopped()
+}
+
+func (s *Server) removeListener(listener net.Listener) {
+	_ = listener.Close() // usually closed already
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.listeners, listener)
+}
+
+// handshake is a connection whose peer has yet to prove its key.
+type handshake struct {
+	conn    net.Conn
+	release func() // gives its slot back
+}
+
+// ServeConn takes over a connection that comes from the given address, and
+// serves it in the background.
+func (s *Server) ServeConn(conn net.Conn, from netip.Addr) {
+	release, ok := s.handshakeSlots.Take(from)
+	if !ok {
+		s.stats.Refuse(refusedHandshakes)
+		_ = conn.Close()
+		return
+	}
+	h := &handshake{conn, release}
+	if conn.SetDeadline(time.Now().Add(s.limits.Handshake)) != nil || !s.beginHandshake(h) {
+		release()
+		_ = conn.Close()
+	}
+}
+
+func (s *Server) beginHandshake(h *handshake) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stopped() {
+		return false
+	}
+	s.handshakes[h] = struct{}{}
+	s.running.Go(func() { s.greet(h) })
+	return true
+}
+
+func (s *Server) endHandshake(h *handshake) {
+	h.release()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.handshakes, h)
+}
+
+// greet hands the connection on to a fresh goroutine, so that an idle peer
+// does not keep the stack that the handshake's arithmetic grew.
+func (s *Server) greet(h *handshake) {
+	if p := s.shakeHands(h); p != nil {
+		s.running.Go(p.run)
+	} else {
+		_ = h.conn.Close()
+	}
+}
+
+func (s *Server) shakeHands(h *handshake) *peer {
+	defer s.endHandshake(h)
+	defer func() {
+		if v := recover(); v != nil {
+			s.stats.Refuse(refusedPanic)
+			s.log.Error("a handshake panicked", "panic", v, "stack", string(debug.Stack()))
+		}
+	}()
+
+	keys, err := s.handshaker.Handshake(h.conn, s.authorize)
+	if err == nil {
+		err = h.conn.SetDeadline(time.Time{})
+	}
+	if err != nil {
+		s.stats.Refuse(handshakeRefusal(err))
+		s.log.Debug("handshake failed", "error", withoutAddress(err))
+		return nil
+	}
+	if conn, ok := h.conn.(*net.TCPConn); ok {
+		keepAlive(conn)
+	}
+	p := &peer{server: s, id: keys.Peer}
+	p.session = rpc.NewSession(h.conn, keys, &s.sessionLimits, p)
+	if !s.admit(p) {
+		p.session.Close()
+	}
+	return p
+}
+
+// Some apps never ping, so silence is not death. TCP finds the dead instead,
+// within deadAfter.
+const (
+	probeAfter = time.Minute
+	probeEvery = 15 * time.Second
+	probes     = 4
+	deadAfter  = probeAfter + probes*probeEvery
+)
+
+// keepAlive is best effort: the connection works without.
+func keepAlive(conn *net.TCPConn) {
+	_ = conn.SetKeepAliveConfig(net.KeepAliveConfig{Enable: true, Idle: probeAfter, Interval: probeEvery, Count: probes})
+	tuneTCP(conn)
+}

@@ -1,0 +1,67 @@
+package muxrpc
+
+import (
+	"errors"
+	"time"
+
+	"roomd/internal/ssb"
+	"roomd/muxrpc/rpc"
+)
+
+// peer is one connection past its handshake, and its session's [rpc.Handler].
+type peer struct {
+	server  *Server
+	id      ssb.ID
+	session *rpc.Session
+
+	// Under Server.mu.
+	account       *account // nil once dismissed
+	attendance    attendance
+	arrival       *time.Timer // lists a peer that never announces itself
+	subscriptions []*subscription
+	tunnels       map[*tunnel]struct{} // from and to this connection
+	inbound       inbound
+}
+
+func (p *peer) run() {
+	p.server.stats.Connections.Add(1)
+	defer p.server.stats.Connections.Add(-1)
+	p.session.Run()
+}
+
+// Handle looks the call up in the method table.
+func (p *peer) Handle(r *rpc.Request) {
+	m, known := p.server.methods[r.Method]
+	switch {
+	case known && m.kind == r.Kind:
+		if err := m.serve(p, r); err != nil {
+			p.server.countRefusal(err)
+			r.End(err)
+		}
+	case r.Kind != rpc.Async && askedOfEveryPeer[r.Method]:
+		r.End(nil)
+	default:
+		r.Unknown()
+	}
+}
+
+// Refused counts a call that never reached Handle.
+func (p *peer) Refused(err error) { p.server.countRefusal(err) }
+
+// Closed is the one place where a connection's error is logged. A hang-up is none.
+func (p *peer) Closed(cause error) {
+	s := p.server
+	refused := s.countRefusal(cause)
+	switch {
+	case errors.Is(cause, rpc.ErrPanic):
+		s.log.Error("a connection panicked", "error", cause)
+	case refused:
+		s.log.Debug("closed a connection", "peer", p.id, "error", withoutAddress(cause))
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.dismiss(p)
+}
+
+// internal needs Server.mu.
+func (p *peer) internal() bool { return p.account != nil && p.account.standing.Internal() }

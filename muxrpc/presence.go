@@ -1,0 +1,184 @@
+package muxrpc
+
+import (
+	"slices"
+	"time"
+
+	"roomd/internal/ssb"
+)
+
+// A round of publishing costs a write for each subscriber, so a larger audience
+// gets its news in larger batches.
+const (
+	publishDelay         = 5 * time.Millisecond
+	publishPerSubscriber = 100 * time.Microsecond
+	publishDelayMax      = 500 * time.Millisecond
+
+	// tunnel.endpoints repeats the whole list, so its rounds are spaced by size.
+	endpointsDelay   = 50 * time.Millisecond
+	endpointsPerByte = 100 * time.Nanosecond
+	endpointsMax     = 5 * time.Second
+)
+
+var (
+	statePrefix, stateSuffix = []byte(`{"type":"state","ids":[`), []byte(`]}`)
+	listPrefix, listSuffix   = []byte(`[`), []byte(`]`)
+)
+
+// presence is who is listed and who is told. Each event and each list is
+// encoded once, and every queue refers to the same bytes. All in this file
+// needs Server.mu.
+type presence struct {
+	listed map[ssb.ID]struct{}
+
+	// list is the listed IDs in JSON, without brackets, or nil if out of date.
+	// Queues hold prefixes of it, so it is only ever appended to.
+	list    []byte
+	version uint64
+
+	events     [][]byte                   // since the last round
+	attendants map[*subscription]struct{} // of internal users only
+	endpoints  map[*subscription]struct{} // likewise
+
+	eventsDue, endpointsDue bool // a timer is set
+}
+
+func newPresence() presence {
+	return presence{
+		listed:     map[ssb.ID]struct{}{},
+		attendants: map[*subscription]struct{}{},
+		endpoints:  map[*subscription]struct{}{},
+	}
+}
+
+func (pr *presence) record(id ssb.ID, joined bool) {
+	pr.version++
+	event := "left"
+	if joined {
+		event = "joined"
+		pr.listed[id] = struct{}{}
+		if pr.list != nil {
+			pr.list = appendID(pr.list, id)
+		}
+	} else {
+		delete(pr.listed, id)
+		pr.list = nil
+	}
+	if len(pr.attendants) > 0 {
+		pr.events = append(pr.events, encodeEvent(event, id))
+	}
+}
+
+// IDs hold nothing that JSON would escape.
+func encodeEvent(event string, id ssb.ID) []byte {
+	return []byte(`{"type":"` + event + `","id":"` + id.String() + `"}`)
+}
+
+func appendID(list []byte, id ssb.ID) []byte {
+	if len(list) > 0 {
+		list = append(list, ',')
+	}
+	return append(list, `"`+id.String()+`"`...)
+}
+
+func (pr *presence) snapshot() []byte {
+	if pr.list == nil {
+		for id := range pr.listed {
+			pr.list = appendID(pr.list, id)
+		}
+	}
+	return slices.Clip(pr.list)
+}
+
+// open sends sub its first packet. For an internal user, the snapshot and the
+// subscription are one step. An outsider sees an empty room.
+func (pr *presence) open(sub *subscription, internal bool) {
+	var list []byte
+	if internal {
+		list = pr.snapshot()
+		pr.follow(sub)
+	}
+	if sub.wholeList {
+		sub.stream.SendShared(listPrefix, list, listSuffix)
+	} else {
+		sub.stream.SendShared(statePrefix, list, stateSuffix)
+	}
+}
+
+// inform fills a stream that was opened by an outsider.
+func (pr *presence) inform(sub *subscription) {
+	if sub.wholeList {
+		pr.open(sub, true)
+		return
+	}
+	joined := make([][]byte, 0, len(pr.listed))
+	for id := range pr.listed {
+		joined = append(joined, encodeEvent("joined", id))
+	}
+	sub.stream.Push(joined)
+	pr.follow(sub)
+}
+
+func (pr *presence) follow(sub *subscription) {
+	sub.told, sub.version = len(pr.events), pr.version
+	if sub.wholeList {
+		pr.endpoints[sub] = struct{}{}
+	} else {
+		pr.attendants[sub] = struct{}{}
+	}
+}
+
+// catchUp sends p its events ahead of the round. It precedes a new tunnel,
+// which an app would cut on a "left" from the other end's last connection.
+func (pr *presence) catchUp(p *peer) {
+	for _, sub := range p.subscriptions {
+		if _, follows := pr.attendants[sub]; follows {
+			sub.stream.Push(pr.events[sub.told:])
+			sub.told = len(pr.events)
+		}
+	}
+}
+
+func (s *Server) schedulePublish() {
+	pr := &s.presence
+	if !pr.eventsDue && len(pr.events) > 0 {
+		pr.eventsDue = true
+		delay := publishDelay + time.Duration(len(pr.attendants))*publishPerSubscriber
+		time.AfterFunc(min(delay, publishDelayMax), s.publishEvents)
+	}
+	if !pr.endpointsDue && len(pr.endpoints) > 0 {
+		pr.endpointsDue = true
+		const idBytes = 56
+		delay := endpointsDelay + time.Duration(len(pr.endpoints))*time.Duration(len(pr.listed))*idBytes*endpointsPerByte
+		time.AfterFunc(min(delay, endpointsMax), s.publishEndpoints)
+	}
+}
+
+// publishEvents and publishEndpoints run on timers, and take Server.mu themselves.
+func (s *Server) publishEvents() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	pr := &s.presence
+	for sub := range pr.attendants {
+		sub.stream.Push(pr.events[sub.told:])
+		sub.told = 0
+	}
+	pr.events, pr.eventsDue = nil, false
+}
+
+// A subscriber that has not taken the last list gets only the newest, later.
+func (s *Server) publishEndpoints() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	pr := &s.presence
+	pr.endpointsDue = false
+	for sub := range pr.endpoints {
+		switch {
+		case sub.version == pr.version:
+		case sub.peer.session.Behind():
+			s.schedulePublish()
+		default:
+			pr.open(sub, true)
+		}
+	}
+}

@@ -1,0 +1,73 @@
+package muxrpc
+
+import (
+	"errors"
+	"net"
+	"os"
+
+	"roomd/muxrpc/boxstream"
+	"roomd/muxrpc/rpc"
+	"roomd/muxrpc/shs"
+)
+
+// The reasons under which refusals are counted. What strangers can cause is
+// logged only at debug level, so these counts are how an operator sees it.
+const (
+	refusedAccept           = "accept_error"
+	refusedHandshakes       = "handshakes_full"
+	refusedHandshakeTimeout = "handshake_timeout"
+	refusedHandshake        = "handshake_failed"
+	refusedNotAllowed       = "peer_not_allowed"
+	refusedConnections      = "connections_per_key"
+	refusedSubscriptions    = "subscriptions"
+	refusedTunnelTarget     = "tunnel_no_target"
+	refusedTunnelPair       = "tunnels_per_pair"
+	refusedTunnelOutsiders  = "outsider_tunnels"
+	refusedTunnelsFull      = "tunnels_per_target"
+	refusedTunnelSilent     = "tunnel_unanswered"
+	refusedPanic            = "panic"
+)
+
+var wireRefusals = map[error]string{
+	boxstream.ErrCorrupt: "corrupt_box",
+	rpc.ErrBadCall:       "bad_call",
+	rpc.ErrCallSize:      "call_too_large",
+	rpc.ErrPacketSize:    "packet_too_large",
+	rpc.ErrStreams:       "streams",
+	rpc.ErrStalled:       "tunnel_stalled",
+	rpc.ErrWriteTimeout:  "write_timeout",
+	rpc.ErrBacklog:       "presence_backlog",
+	rpc.ErrPanic:         refusedPanic,
+}
+
+// countRefusal counts err if it is a wire layer's refusal, and reports whether it was.
+func (s *Server) countRefusal(err error) bool {
+	for refusal, reason := range wireRefusals {
+		if errors.Is(err, refusal) {
+			s.stats.Refuse(reason)
+			return true
+		}
+	}
+	return false
+}
+
+func handshakeRefusal(err error) string {
+	switch {
+	case errors.Is(err, shs.ErrRefused):
+		return refusedNotAllowed
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return refusedHandshakeTimeout
+	}
+	return refusedHandshake
+}
+
+// withoutAddress strips the IP addresses that package net puts in its errors.
+func withoutAddress(err error) error {
+	for {
+		op, ok := errors.AsType[*net.OpError](err)
+		if !ok {
+			return err
+		}
+		err = op.Err
+	}
+}

@@ -1,0 +1,172 @@
+// Package muxrpc is the room as SSB apps meet it: it authorizes peers, tells
+// them who is there, and relays tunnels between them.
+//
+// A connection passes through the files in this order:
+//
+//	listen.go     accepts it and shakes hands
+//	standing.go   asks the registry who it is, again after every change
+//	roster.go     files it under its key, and decides whether that key is listed
+//	methods.go    answers its calls, with presence.go, tunnel.go and ping.go
+//
+// The wire layers are the packages shs, boxstream and rpc.
+//
+// Locks are taken in one order: Server.judging, Server.mu, then a session's own.
+// Nothing blocks under Server.mu, and relayed bytes never touch it.
+package muxrpc
+
+import (
+	"context"
+	"log/slog"
+	"net"
+	"sync"
+	"time"
+
+	"roomd/internal/limits"
+	"roomd/internal/ssb"
+	"roomd/internal/stats"
+	"roomd/muxrpc/rpc"
+	"roomd/muxrpc/shs"
+	"roomd/registry"
+)
+
+// linger is how long a closing connection waits for its peer's goodbye.
+const linger = time.Second
+
+// Config is what a Server needs. Stats and Log may be nil.
+type Config struct {
+	Key        ssb.KeyPair
+	NetworkKey [32]byte
+	Registry   *registry.Registry
+	Limits     limits.Limits
+	Stats      *stats.Stats
+	Log        *slog.Logger
+}
+
+// Server is the room's listener. It is safe for concurrent use.
+type Server struct {
+	id       ssb.ID
+	registry *registry.Registry
+	limits   limits.Limits
+	stats    *stats.Stats
+	log      *slog.Logger
+
+	handshaker     *shs.Server
+	handshakeSlots *limits.Slots
+	sessionLimits  rpc.Limits
+	methods        map[string]method
+
+	quit    chan struct{}  // closed, under mu, by Shutdown
+	running sync.WaitGroup // the watcher and every connection
+
+	// judging is held from reading a standing to applying it, so that an older
+	// reading never overwrites a newer one.
+	judging sync.Mutex
+	changes changes
+
+	mu         sync.Mutex
+	listeners  map[net.Listener]struct{}
+	handshakes map[*handshake]struct{}
+	accounts   map[ssb.ID]*account
+	presence   presence
+}
+
+// New returns a Server that follows the registry until [Server.Shutdown].
+func New(config Config) *Server {
+	if config.Stats == nil {
+		config.Stats = new(stats.Stats)
+	}
+	if config.Log == nil {
+		config.Log = slog.New(slog.DiscardHandler)
+	}
+	l := config.Limits
+	s := &Server{
+		id:       config.Key.ID,
+		registry: config.Registry,
+		limits:   l,
+		stats:    config.Stats,
+		log:      config.Log,
+
+		handshaker:     shs.NewServer(config.NetworkKey, config.Key.Private),
+		handshakeSlots: l.NewSlots(l.Handshakes, l.HandshakesPerAddress),
+		sessionLimits: rpc.Limits{
+			Call: l.CallBytes, Packet: l.PacketBytes, Streams: l.Streams,
+			Queue: l.QueueBytes, Budget: rpc.NewBudget(l.TotalQueueBytes), Backlog: l.PresenceBacklog,
+			StallBytes: l.StallBytes, StallTime: l.Stall, Write: l.Write, Linger: linger,
+		},
+		methods: methodTable(),
+
+		quit:       make(chan struct{}),
+		changes:    changes{ids: map[ssb.ID]struct{}{}, ready: make(chan struct{}, 1)},
+		listeners:  map[net.Listener]struct{}{},
+		handshakes: map[*handshake]struct{}{},
+		accounts:   map[ssb.ID]*account{},
+		presence:   newPresence(),
+	}
+	stopWatching := s.registry.Watch(s.changes.note)
+	s.running.Go(func() {
+		defer stopWatching()
+		s.watch()
+	})
+	return s
+}
+
+// Online reports whether id has a connection.
+func (s *Server) Online(id ssb.ID) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.accounts[id] != nil
+}
+
+// Healthy reports whether the server is accepting connections.
+func (s *Server) Healthy() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.listeners) > 0 && !s.stopped()
+}
+
+// Shutdown stops listening, ends every stream cleanly and says goodbye. It
+// blocks until all connections are closed, which a frozen peer delays by about
+// a second, or until ctx ends.
+func (s *Server) Shutdown(ctx context.Context) error {
+	s.stop()
+	done := make(chan struct{})
+	go func() {
+		s.running.Wait()
+		close(done)
+	}()
+	select {
+	case <-done:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (s *Server) stop() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stopped() {
+		return
+	}
+	close(s.quit)
+	for listener := range s.listeners {
+		_ = listener.Close() // at worst it is closed already
+	}
+	for h := range s.handshakes {
+		_ = h.conn.SetDeadline(time.Now())
+	}
+	for _, account := range s.accounts {
+		for _, p := range account.peers {
+			p.session.Close()
+		}
+	}
+}
+
+func (s *Server) stopped() bool {
+	select {
+	case <-s.quit:
+		return true
+	default:
+		return false
+	}
+}

@@ -1,0 +1,135 @@
+package muxrpc
+
+import (
+	"maps"
+	"slices"
+	"sync"
+
+	"roomd/internal/ssb"
+	"roomd/registry"
+)
+
+// authorize decides whether a proven key may finish its handshake.
+func (s *Server) authorize(key [32]byte) bool {
+	standing, err := s.standing(key)
+	return err == nil && standing.MayConnect()
+}
+
+func (s *Server) standing(id ssb.ID) (registry.Standing, error) {
+	standing, err := s.registry.Standing(id)
+	if err != nil {
+		s.log.Error("cannot read a peer's standing", "error", err)
+	}
+	return standing, err
+}
+
+// admit puts p on the roster if it may still connect. It reads the standing
+// anew: a removal since authorize shows in this reading, or else its review
+// comes later and finds p.
+func (s *Server) admit(p *peer) bool {
+	s.judging.Lock()
+	defer s.judging.Unlock()
+	standing, err := s.standing(p.id)
+	if err != nil || !standing.MayConnect() {
+		return false
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stopped() {
+		return false
+	}
+	s.applyStanding(p.id, standing)
+	s.enrol(p, standing)
+	return true
+}
+
+// review brings id's connections in line with the registry, and returns its standing.
+func (s *Server) review(id ssb.ID) (registry.Standing, error) {
+	s.judging.Lock()
+	defer s.judging.Unlock()
+	standing, err := s.standing(id)
+	if err != nil {
+		return standing, err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.applyStanding(id, standing)
+	return standing, nil
+}
+
+// applyStanding needs s.mu. Whoever loses a right loses their connections, and
+// with them all that the right had opened. They may come back as what they are now.
+func (s *Server) applyStanding(id ssb.ID, now registry.Standing) {
+	a := s.accounts[id]
+	if a == nil {
+		return
+	}
+	was := a.standing
+	if !now.MayConnect() || was.Member() && !now.Member() || was.Internal() && !now.Internal() {
+		for len(a.peers) > 0 {
+			s.dismiss(a.peers[0])
+		}
+		return
+	}
+	a.standing = now
+	if now.Internal() && !was.Internal() {
+		s.promote(a)
+	}
+}
+
+// watch reviews whom the registry's changes touch, until Shutdown.
+func (s *Server) watch() {
+	for {
+		select {
+		case <-s.quit:
+			return
+		case <-s.changes.ready:
+		}
+		ids, everyone := s.changes.take()
+		if everyone {
+			ids = s.connectedIDs()
+		}
+		for _, id := range ids {
+			_, _ = s.review(id) // an error is logged, and the old standing stays
+		}
+	}
+}
+
+// connectedIDs waits for an admission in progress, which may have read the old settings.
+func (s *Server) connectedIDs() []ssb.ID {
+	s.judging.Lock()
+	defer s.judging.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Collect(maps.Keys(s.accounts))
+}
+
+// changes gathers the registry's changes for watch, so that a commit never waits.
+type changes struct {
+	ready chan struct{}
+
+	mu       sync.Mutex
+	ids      map[ssb.ID]struct{}
+	everyone bool
+}
+
+func (c *changes) note(change registry.Change) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.everyone = c.everyone || change.Settings
+	for _, id := range change.IDs {
+		c.ids[id] = struct{}{}
+	}
+	select {
+	case c.ready <- struct{}{}:
+	default:
+	}
+}
+
+func (c *changes) take() (ids []ssb.ID, everyone bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	ids, everyone = slices.Collect(maps.Keys(c.ids)), c.everyone
+	c.ids, c.everyone = map[ssb.ID]struct{}{}, false
+	return ids, everyone
+}

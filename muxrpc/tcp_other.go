@@ -1,0 +1,7 @@
+//go:build !linux
+
+package muxrpc
+
+import "net"
+
+func tuneTCP(*net.TCPConn) {}

@@ -1,0 +1,200 @@
+package muxrpc
+
+import (
+	"errors"
+	"time"
+
+	"roomd/internal/ssb"
+	"roomd/muxrpc/rpc"
+)
+
+// The room words every end itself, since a peer's own could be fatal to the other.
+var (
+	errPortal   = errors.New("the portal is not this room")
+	errSelf     = errors.New("cannot open a tunnel to yourself")
+	errNoTarget = errors.New("could not connect: the target is not in this room")
+	errBusy     = errors.New("could not connect: the target has too many tunnels")
+	errSilent   = errors.New("the target did not answer")
+	errPeerLeft = errors.New("the other peer has left the room")
+	errPeerEnd  = errors.New("the other peer ended the tunnel with an error")
+)
+
+// tunnel joins a stream that the origin opened to one that the room opened on
+// the target. Each peer's reader writes straight into the other's queue.
+type tunnel struct {
+	origin, target tunnelEnd
+	byOutsider     bool
+	unanswered     *time.Timer
+}
+
+// tunnelEnd receives what one of a tunnel's peers sends.
+type tunnelEnd struct {
+	tunnel *tunnel
+	far    *tunnelEnd
+	peer   *peer
+	stream *rpc.Stream
+	heard  bool // owned by the peer's reader
+}
+
+// inbound counts the tunnels that lead to one connection. They do not use up
+// the streams that it may open itself.
+type inbound struct {
+	all, byOutsiders int
+	byOrigin         map[ssb.ID]int
+}
+
+type tunnelArgs struct {
+	Portal ssb.ID `json:"portal"`
+	Target ssb.ID `json:"target"`
+	Origin ssb.ID `json:"origin"`
+}
+
+func (p *peer) connect(r *rpc.Request) error {
+	s := p.server
+	var args struct{ Portal, Target ssb.ID } // an origin comes from the handshake only
+	switch err := r.Arg(0, &args); {
+	case err != nil:
+		return err
+	case args.Portal != s.id:
+		return errPortal
+	case args.Target == p.id:
+		return errSelf
+	}
+
+	// A call takes room in the target's queue as data does, and so waits its turn.
+	target := s.findTarget(args.Target)
+	if target == nil {
+		s.stats.Refuse(refusedTunnelTarget)
+		return errNoTarget
+	}
+	if err := target.session.AwaitRoom(p.session.Closing()); errors.Is(err, rpc.ErrStalled) {
+		return err
+	}
+	return s.openTunnel(r, p, target)
+}
+
+func (s *Server) findTarget(id ssb.ID) *peer {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.route(id)
+}
+
+func (s *Server) openTunnel(r *rpc.Request, origin, target *peer) (err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !target.internal() {
+		return errNoTarget
+	}
+	t := &tunnel{byOutsider: !origin.internal()}
+	t.origin = tunnelEnd{tunnel: t, far: &t.target, peer: origin}
+	t.target = tunnelEnd{tunnel: t, far: &t.origin, peer: target}
+	if reason := t.overLimit(); reason != "" {
+		s.stats.Refuse(reason)
+		return errBusy
+	}
+	if t.origin.stream, err = r.Accept(&t.origin); err != nil {
+		return err
+	}
+
+	s.presence.catchUp(origin)
+	s.presence.catchUp(target)
+	t.unanswered = origin.session.AfterFunc(s.limits.TunnelAnswer, func() {
+		s.stats.Refuse(refusedTunnelSilent)
+		t.end(errSilent)
+	})
+	args := tunnelArgs{Portal: s.id, Target: target.id, Origin: origin.id}
+	if t.target.stream, err = target.session.Open(rpc.Duplex, "tunnel.connect", &t.target, args); err != nil {
+		t.unanswered.Stop()
+		t.origin.stream.End(errNoTarget)
+		return nil
+	}
+	t.register()
+	return nil
+}
+
+// overLimit returns the reason to refuse t, if any. Like register, count and
+// endLocked, it needs Server.mu.
+func (t *tunnel) overLimit() (reason string) {
+	in, limits := &t.target.peer.inbound, &t.target.peer.server.limits
+	switch {
+	case in.byOrigin[t.origin.peer.id] >= limits.TunnelsPerPair:
+		return refusedTunnelPair
+	case t.byOutsider && in.byOutsiders >= limits.OutsiderTunnels:
+		return refusedTunnelOutsiders
+	case in.all >= limits.Streams:
+		return refusedTunnelsFull
+	}
+	return ""
+}
+
+func (t *tunnel) register() {
+	for _, p := range []*peer{t.origin.peer, t.target.peer} {
+		if p.tunnels == nil {
+			p.tunnels, p.inbound.byOrigin = map[*tunnel]struct{}{}, map[ssb.ID]int{}
+		}
+		p.tunnels[t] = struct{}{}
+	}
+	t.count(1)
+}
+
+func (t *tunnel) count(delta int) {
+	in, origin := &t.target.peer.inbound, t.origin.peer
+	in.all += delta
+	if t.byOutsider {
+		in.byOutsiders += delta
+	}
+	if in.byOrigin[origin.id] += delta; in.byOrigin[origin.id] == 0 {
+		delete(in.byOrigin, origin.id)
+	}
+	origin.server.stats.Tunnels.Add(int64(delta))
+}
+
+// end ends both streams, each after the data that is queued for it.
+func (t *tunnel) end(err error) {
+	s := t.origin.peer.server
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	t.endLocked(err)
+}
+
+func (t *tunnel) endLocked(err error) {
+	if _, open := t.origin.peer.tunnels[t]; !open {
+		return
+	}
+	delete(t.origin.peer.tunnels, t)
+	delete(t.target.peer.tunnels, t)
+	t.count(-1)
+	t.unanswered.Stop()
+	t.origin.stream.End(err)
+	t.target.stream.End(err)
+}
+
+// Receive relays a piece. While the far queue is full it blocks, and so pauses
+// the sender.
+func (e *tunnelEnd) Receive(piece rpc.Piece) {
+	s := e.peer.server
+	if !e.heard && e == &e.tunnel.target {
+		e.heard = true
+		e.tunnel.unanswered.Stop()
+	}
+	switch err := e.far.stream.Relay(piece.Data, e.peer.session.Closing()); {
+	case err == nil:
+		s.stats.RelayedBytes.Add(int64(len(piece.Data)))
+	case errors.Is(err, rpc.ErrStalled):
+		s.countRefusal(err)
+		e.tunnel.end(err)
+	case errors.Is(err, rpc.ErrClosed):
+		e.tunnel.end(errPeerLeft)
+	}
+}
+
+// Ended passes the end on.
+func (e *tunnelEnd) Ended(err error) {
+	switch {
+	case errors.Is(err, rpc.ErrClosed):
+		err = errPeerLeft
+	case err != nil:
+		err = errPeerEnd
+	}
+	e.tunnel.end(err)
+}
