@@ -48,6 +48,15 @@ func (s Settings) Features() []string {
 	return features
 }
 
+// WaysToJoin lists how a newcomer can become a member.
+func (s Settings) WaysToJoin() []string {
+	ways := []string{"invite"}
+	if s.Mode == ModeOpen {
+		ways = append(ways, "open")
+	}
+	return ways
+}
+
 // A field is one setting as text, the way the CLI and forms hold it.
 type field struct {
 	get func() string

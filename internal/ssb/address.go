@@ -44,3 +44,8 @@ func (u URI) Intent(fallback string) string {
 	return "intent://experimental?" + string(u) +
 		"#Intent;scheme=ssb;S.browser_fallback_url=" + url.QueryEscape(fallback) + ";end"
 }
+
+// AddressURI is a multiserver address as an ssb: URI.
+func AddressURI(address string) string {
+	return "ssb:address/multiserver?multiserverAddress=" + url.QueryEscape(address)
+}

@@ -105,6 +105,10 @@ func (id ID) String() string { return "@" + id.Key() + idSuffix }
 // Short abbreviates id for tables and headings.
 func (id ID) Short() string { return "@" + id.Key()[:10] + "…" }
 
+// Slug returns the key in URL-safe base64, which passes through any proxy as part
+// of a path.
+func (id ID) Slug() string { return base64.RawURLEncoding.EncodeToString(id[:]) }
+
 // IsZero reports whether id stands for nobody.
 func (id ID) IsZero() bool { return id == ID{} }
 

@@ -1,0 +1,98 @@
+// Package api is the JSON of /api/v1, and a client for it.
+//
+// These types are a promise to scripts, and so are kept apart from the stored
+// records: fields may be added, never changed or taken away.
+package api
+
+import "time"
+
+// List is a part of a list. Pass Next as the query parameter "after" for more.
+type List[T any] struct {
+	Items []T    `json:"items"`
+	Next  string `json:"next,omitempty"`
+}
+
+// Failure is the body of every refusal in JSON.
+type Failure struct {
+	Status string `json:"status"` // always "error"
+	Error  string `json:"error"`
+	Reason string `json:"reason"`
+
+	// Set for someone who claims an invite again, and is already in.
+	MultiserverAddress string `json:"multiserverAddress,omitempty"`
+}
+
+// Status is the room at a glance.
+type Status struct {
+	Running            bool             `json:"running"`
+	Healthy            bool             `json:"healthy"`
+	Version            string           `json:"version"`
+	RoomID             string           `json:"roomId"`
+	Name               string           `json:"name"`
+	Mode               string           `json:"mode"`
+	URL                string           `json:"url"`
+	MultiserverAddress string           `json:"multiserverAddress"`
+	Members            int              `json:"members"`
+	Connections        int64            `json:"connections"`
+	Attendants         int64            `json:"attendants"`
+	Tunnels            int64            `json:"tunnels"`
+	RelayedBytes       int64            `json:"relayedBytes"`
+	StoreBytes         int64            `json:"storeBytes"`
+	StoreFormat        int              `json:"storeFormat"`
+	Refusals           map[string]int64 `json:"refusals"`
+}
+
+// Member is someone who belongs to the room.
+type Member struct {
+	ID            string    `json:"id"`
+	Role          string    `json:"role"`
+	TunnelAddress string    `json:"tunnelAddress"`
+	Online        bool      `json:"online"`
+	Joined        time.Time `json:"joined"`
+	InvitedBy     string    `json:"invitedBy"`
+	Note          string    `json:"note"`
+}
+
+// NewMember asks for a member. The default role is member.
+type NewMember struct {
+	ID   string `json:"id"`
+	Role string `json:"role,omitempty"`
+}
+
+// RoleChange asks for another role.
+type RoleChange struct {
+	Role string `json:"role"`
+}
+
+// Invite is an invite. Its link is known only when it has just been made.
+type Invite struct {
+	ID        string     `json:"id"`
+	URL       string     `json:"url,omitempty"`
+	State     string     `json:"state"`
+	Role      string     `json:"role"`
+	Uses      int        `json:"uses"`
+	Used      int        `json:"used"`
+	Note      string     `json:"note"`
+	CreatedBy string     `json:"createdBy"`
+	Created   time.Time  `json:"created"`
+	Expires   *time.Time `json:"expires"`
+	ClaimedBy []string   `json:"claimedBy"`
+}
+
+// NewInvites asks for invites. Every field has a default.
+type NewInvites struct {
+	Count   *int   `json:"count,omitempty"`
+	Uses    *int   `json:"uses,omitempty"`
+	Expires string `json:"expires,omitempty"`
+	Role    string `json:"role,omitempty"`
+	Note    string `json:"note,omitempty"`
+}
+
+// InviteRef names an invite by its number, code or link. It goes in a body,
+// since a proxy would log a code in a path.
+type InviteRef struct {
+	Invite string `json:"invite"`
+}
+
+// Settings are values by key.
+type Settings map[string]string

@@ -1,0 +1,83 @@
+// Conveniences only: every page works without this file.
+
+/** @param {HTMLElement} source */
+async function copyText(source) {
+  try {
+    await navigator.clipboard.writeText(source.textContent ?? '');
+  } catch {
+    // Plain http has no clipboard API.
+    getSelection()?.selectAllChildren(source);
+    document.execCommand('copy');
+  }
+}
+
+/** @param {ParentNode} root */
+function enableCopyButtons(root) {
+  for (const button of root.querySelectorAll('button[data-copy]')) {
+    const label = button.textContent;
+    button.hidden = false;
+    button.addEventListener('click', async () => {
+      await copyText(document.getElementById(button.dataset.copy));
+      button.textContent = button.dataset.done;
+      setTimeout(() => (button.textContent = label), 2000);
+    });
+  }
+}
+
+/**
+ * Calls onEvent with each event from url until it returns true. A phone drops the
+ * stream while the app is in front, so it starts afresh when the tab is back.
+ * @param {string} url
+ * @param {(event: {state: string, used: number}) => boolean} onEvent
+ */
+function follow(url, onEvent) {
+  /** @type {EventSource | undefined} */
+  let source;
+  let finished = false;
+  const connect = () => {
+    if (finished || document.hidden) return;
+    source?.close();
+    source = new EventSource(url);
+    source.onmessage = ({ data }) => {
+      finished = onEvent(JSON.parse(data));
+      if (finished) source.close();
+    };
+    // Browsers give up after an HTTP error, such as a proxy's during a restart.
+    source.onerror = ({ target }) => {
+      if (target.readyState === EventSource.CLOSED) setTimeout(connect, 15000);
+    };
+  };
+  document.addEventListener('visibilitychange', connect);
+  connect();
+}
+
+/** @param {HTMLElement} invite the part of the page that gives way to the welcome */
+function watchInvite(invite) {
+  let used = Number(invite.dataset.used);
+  // On an invite for many, a claim is probably someone else's until this visitor acts.
+  let mine = invite.dataset.uses === '1';
+  invite.addEventListener('click', ({ target }) => {
+    mine ||= target.closest('[data-mine]') !== null;
+  });
+  // The form's own answer says more than the welcome would.
+  let leaving = false;
+  invite.addEventListener('submit', () => (leaving = true));
+
+  follow(invite.dataset.events, (event) => {
+    if (leaving) return true;
+    if (mine && event.used > used) {
+      invite.replaceWith(document.getElementById('welcome').content);
+      enableCopyButtons(document);
+      document.title = document.querySelector('h1').textContent;
+      document.querySelector('h1').focus();
+      return true;
+    }
+    used = event.used;
+    if (event.state === invite.dataset.state) return false;
+    location.replace(invite.dataset.events.replace('/events', ''));
+    return true;
+  });
+}
+
+enableCopyButtons(document);
+document.querySelectorAll('[data-uses]').forEach(watchInvite);

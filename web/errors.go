@@ -1,0 +1,123 @@
+package web
+
+import (
+	"errors"
+	"log/slog"
+	"net/http"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"roomd/internal/api"
+	"roomd/internal/fault"
+	"roomd/invites"
+)
+
+var (
+	errNoPage   = fault.New(fault.NotFound, "no_page", "There is no such page. Check that the link is complete.")
+	errMethod   = fault.New(fault.Invalid, "bad_method", "This address does not take that kind of request.")
+	errTooMany  = fault.New(fault.TooMany, "rate_limited", "There have been too many tries from your network. Wait a minute, then try again.")
+	errInternal = fault.New(0, "internal", "Something went wrong in the room. Its operator will find the cause in the log.")
+)
+
+// statusOf is the one place that maps refusals to HTTP.
+func statusOf(refusal *fault.Error) int {
+	if refusal == errMethod {
+		return http.StatusMethodNotAllowed
+	}
+	if status, ok := statuses[refusal.Kind]; ok {
+		return status
+	}
+	return http.StatusInternalServerError
+}
+
+var statuses = map[fault.Kind]int{
+	fault.Invalid:         http.StatusBadRequest,
+	fault.Unauthenticated: http.StatusUnauthorized,
+	fault.Forbidden:       http.StatusForbidden,
+	fault.NotFound:        http.StatusNotFound,
+	fault.Conflict:        http.StatusConflict,
+	fault.Gone:            http.StatusGone,
+	fault.TooLarge:        http.StatusRequestEntityTooLarge,
+	fault.Unsupported:     http.StatusUnsupportedMediaType,
+	fault.TooMany:         http.StatusTooManyRequests,
+	fault.Unavailable:     http.StatusServiceUnavailable,
+}
+
+// refusalOf returns what the caller may be told about err.
+func refusalOf(err error) *fault.Error {
+	switch refusal := fault.From(err); {
+	case refusal != nil:
+		return refusal
+	case errors.Is(err, echo.ErrNotFound):
+		return errNoPage
+	case errors.Is(err, echo.ErrMethodNotAllowed):
+		return errMethod
+	}
+	return errInternal
+}
+
+// withPage asks for err to be shown on a page of its own, such as the form that
+// caused it, where the caller is a browser.
+func withPage(err error, show func(status int, problem *fault.Error) error) error {
+	return pageError{err, show}
+}
+
+type pageError struct {
+	error
+	show func(status int, problem *fault.Error) error
+}
+
+func (e pageError) Unwrap() error { return e.error }
+
+func (s *Server) handleError(err error, c echo.Context) {
+	if c.Response().Committed {
+		return // the caller hung up
+	}
+	refusal := refusalOf(err)
+	status := statusOf(refusal)
+	s.Stats.Refuse(refusal.Reason)
+	if status >= http.StatusInternalServerError {
+		// The route, never the URL: that may hold a code.
+		s.errorLog.log(slog.LevelError, "request failed", slog.String("route", c.Path()), slog.String("error", err.Error()))
+	}
+	if refusal.Kind == fault.TooMany {
+		c.Response().Header().Set(echo.HeaderRetryAfter, "60")
+	}
+
+	if wantsJSON(c) {
+		_ = c.JSON(status, s.failure(c, refusal, err))
+		return
+	}
+	if page, ok := errors.AsType[pageError](err); ok && page.show(status, refusal) == nil {
+		return
+	}
+	if s.render(c, status, "error", refusal) != nil {
+		_ = c.String(status, refusal.Error())
+	}
+}
+
+func (s *Server) failure(c echo.Context, refusal *fault.Error, err error) api.Failure {
+	failure := api.Failure{Status: "error", Error: refusal.Error(), Reason: refusal.Reason}
+	if actorOf(c).IsOperator() {
+		failure.Error = err.Error() // with the cause, which is not for strangers
+	}
+	if errors.Is(err, invites.ErrAlreadyIn) {
+		failure.MultiserverAddress = s.Registry.Site().Address
+		failure.Error += " The room's address is " + failure.MultiserverAddress
+	}
+	return failure
+}
+
+// wantsJSON tells programs from browsers.
+func wantsJSON(c echo.Context) bool {
+	request := c.Request()
+	accept := request.Header.Get(echo.HeaderAccept)
+	switch {
+	case strings.HasPrefix(request.URL.Path, "/api/"), strings.EqualFold(c.QueryParam("encoding"), "json"), c.Get(sentJSONKey) != nil:
+		return true
+	case strings.Contains(accept, echo.MIMETextHTML):
+		return false
+	}
+	return strings.Contains(accept, echo.MIMEApplicationJSON) || request.Method == http.MethodPost && c.Get(sentFormKey) == nil
+}

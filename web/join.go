@@ -1,0 +1,173 @@
+package web
+
+import (
+	"errors"
+	"html/template"
+	"log/slog"
+	"net/http"
+	"net/url"
+
+	"github.com/labstack/echo/v4"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+	"roomd/invites"
+)
+
+// joinPage is the page of an invite that can be claimed.
+type joinPage struct {
+	Code   invites.Code
+	Invite invites.Invite
+	Link   string
+	App    appLink
+	OldApp template.URL // the URI of the specification's earlier draft
+	Events string
+
+	// The form for apps without HTTP invites, after a refusal.
+	ID      string
+	Problem *fault.Error
+}
+
+func (s *Server) newJoinPage(c echo.Context, code invites.Code, invite invites.Invite) joinPage {
+	site, query := s.Registry.Site().URL, "?invite="+url.QueryEscape(string(code))
+	uri := func(action string) ssb.URI { return ssb.NewURI(action, "invite", string(code), "postTo", s.postTo()) }
+	return joinPage{
+		Code:   code,
+		Invite: invite,
+		Link:   code.Link(site),
+		App:    newAppLink(c, uri("claim-http-invite"), site+"/join/install"+query),
+		OldApp: template.URL(uri("join-room").String()),
+		Events: "/join/events" + query,
+	}
+}
+
+func (s *Server) postTo() string { return s.Registry.Site().URL + "/claiminvite" }
+
+// tryCode runs try, which looks up a code, under the limit on guessing. Past the
+// limit every code is refused, or the answer would still tell a hit from a miss.
+func (s *Server) tryCode(c echo.Context, try func() error) error {
+	addr := clientAddress(c)
+	if s.guesses.Spent(addr) {
+		return errTooMany
+	}
+	err := try()
+	if errors.Is(err, invites.ErrUnknown) && !s.guesses.Allow(addr) {
+		return errTooMany
+	}
+	return err
+}
+
+// lookAtInvite returns the invite that the request's URL names, in any state.
+func (s *Server) lookAtInvite(c echo.Context) (code invites.Code, invite invites.Invite, err error) {
+	c.Response().Header().Set("X-Robots-Tag", "noindex")
+	code = invites.CodeInQuery(c.QueryString())
+	err = s.tryCode(c, func() error {
+		invite, err = s.invites.Look(code)
+		return err
+	})
+	return code, invite, err
+}
+
+// openInvite returns the page for the request's invite, if it can be claimed.
+func (s *Server) openInvite(c echo.Context) (joinPage, error) {
+	code, invite, err := s.lookAtInvite(c)
+	if err == nil {
+		err = invite.State.Err()
+	}
+	if err != nil {
+		return joinPage{}, s.closedInvite(c, err)
+	}
+	return s.newJoinPage(c, code, invite), nil
+}
+
+// closedInvite gives err the page that says what to do about it.
+func (s *Server) closedInvite(c echo.Context, err error) error {
+	return withPage(err, func(status int, problem *fault.Error) error {
+		return s.render(c, status, "invite-closed", problem)
+	})
+}
+
+func (s *Server) join(c echo.Context) error {
+	page, err := s.openInvite(c)
+	if err != nil {
+		return err
+	}
+	if !wantsJSON(c) {
+		return s.show(c, "join", page)
+	}
+	return c.JSON(http.StatusOK, struct {
+		Status string       `json:"status"`
+		Invite invites.Code `json:"invite"`
+		PostTo string       `json:"postTo"`
+	}{successful, page.Code, s.postTo()})
+}
+
+const successful = "successful"
+
+// joinInstall is where Android sends someone who has no app.
+func (s *Server) joinInstall(c echo.Context) error {
+	page, err := s.openInvite(c)
+	if err != nil {
+		return err
+	}
+	return s.show(c, "join-install", page)
+}
+
+// joinEvents tells an open invite page how its invite stands, so that it can turn
+// to "You're in".
+func (s *Server) joinEvents(c echo.Context) error {
+	code, invite, err := s.lookAtInvite(c)
+	if err != nil {
+		return err
+	}
+	return s.stream(c, inviteTopic(invite.Serial), func() (event, error) {
+		invite, err := s.invites.Look(code)
+		return event{State: string(invite.State), Used: invite.Used, last: invite.State != invites.StateOpen}, err
+	})
+}
+
+func (s *Server) claim(c echo.Context) error {
+	fields, err := s.readFields(c, "id", "invite")
+	code := invites.ParseCode(fields.Get("invite"))
+	if err == nil {
+		err = s.tryCode(c, func() error {
+			id, err := ssb.ParseID(fields.Get("id"))
+			if err != nil {
+				return err
+			}
+			return s.invites.Claim(code, id)
+		})
+	}
+	if err != nil {
+		s.claimLog.log(slog.LevelInfo, "claim refused", slog.String("reason", refusalOf(err).Reason))
+		return s.refusedClaim(c, err, code, fields.Get("id"))
+	}
+
+	s.Stats.Claims.Add(1)
+	if !wantsJSON(c) {
+		return s.show(c, "joined", nil)
+	}
+	return c.JSON(http.StatusOK, struct {
+		Status             string `json:"status"`
+		MultiserverAddress string `json:"multiserverAddress"`
+	}{successful, s.Registry.Site().Address})
+}
+
+// refusedClaim brings the form back, with what was typed, while the invite is good.
+func (s *Server) refusedClaim(c echo.Context, err error, code invites.Code, typed string) error {
+	return withPage(err, func(status int, problem *fault.Error) error {
+		if errors.Is(err, invites.ErrAlreadyIn) {
+			return s.render(c, status, "joined", problem)
+		}
+		var invite invites.Invite
+		if problem.Kind == fault.Invalid || problem.Kind == fault.Forbidden || problem.Kind == fault.Unavailable {
+			_ = s.tryCode(c, func() (err error) { invite, err = s.invites.Look(code); return err })
+		}
+		if invite.Serial == 0 || invite.State != invites.StateOpen {
+			return s.render(c, status, "invite-closed", problem)
+		}
+		page := s.newJoinPage(c, code, invite)
+		page.ID, page.Problem = typed, problem
+		return s.render(c, status, "join", page)
+	})
+}

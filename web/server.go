@@ -1,0 +1,136 @@
+// Package web is the room's HTTP side: invite pages, dashboard and admin API.
+//
+// Handlers parse, call one operation of registry or invites, and render. They
+// check no roles. An error that they return becomes a page or JSON in errors.go.
+package web
+
+import (
+	"log/slog"
+	"net"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"github.com/labstack/echo/v4"
+	"github.com/labstack/echo/v4/middleware"
+
+	"roomd/internal/limits"
+	"roomd/internal/ssb"
+	"roomd/internal/stats"
+	"roomd/invites"
+	"roomd/registry"
+	"roomd/templates"
+)
+
+// Listener is what the web side needs of the muxrpc listener.
+type Listener interface {
+	Healthy() bool
+	Online(ssb.ID) bool
+}
+
+// Config is what a Server is made of.
+type Config struct {
+	Registry       *registry.Registry
+	Listener       Listener // nil while the CLI serves the API for itself
+	Templates      *templates.Set
+	Limits         limits.Limits
+	Stats          *stats.Stats
+	Log            *slog.Logger
+	TrustedProxies []netip.Prefix
+	Version        string
+}
+
+// Server holds what the handlers share.
+type Server struct {
+	Config
+	invites *invites.Service
+
+	guesses  *limits.Rate
+	streams  *limits.Slots
+	news     *news
+	claimLog *boundedLog
+	errorLog *boundedLog
+	unwatch  func()
+}
+
+// New returns a Server. Close it to end its event streams.
+func New(config Config) *Server {
+	bounds := config.Limits.Web
+	s := &Server{
+		Config:   config,
+		invites:  invites.New(config.Registry),
+		guesses:  config.Limits.NewRate(bounds.GuessesPerMinute),
+		streams:  config.Limits.NewSlots(bounds.EventStreams, bounds.EventStreamsPerAddress),
+		news:     newNews(),
+		claimLog: newBoundedLog(config.Log),
+		errorLog: newBoundedLog(config.Log),
+	}
+	s.unwatch = config.Registry.Watch(s.news.changed)
+	return s
+}
+
+// Close ends the event streams, which would hold up an HTTP server's shutdown.
+func (s *Server) Close() {
+	s.unwatch()
+	s.news.close()
+}
+
+// Public returns the server for the internet.
+func (s *Server) Public() *http.Server {
+	e := s.newEcho()
+	e.Pre(middleware.RemoveTrailingSlash())
+	e.Use(s.secureHeaders)
+	s.routePublic(e)
+
+	bounds := s.Limits.Web
+	return &http.Server{
+		Handler:           e,
+		ReadHeaderTimeout: bounds.HeaderRead,
+		ReadTimeout:       bounds.RequestRead,
+		WriteTimeout:      bounds.Write,
+		IdleTimeout:       bounds.Idle,
+		MaxHeaderBytes:    bounds.Header,
+		// net/http reports strangers' broken connections here, with their address.
+		ErrorLog: slog.NewLogLogger(slog.DiscardHandler, slog.LevelDebug),
+	}
+}
+
+// Operator returns the server for the data directory's socket. Whoever reaches
+// it is the operator.
+func (s *Server) Operator() *http.Server {
+	e := s.newEcho()
+	s.routeAPI(e.Group(apiPrefix, asOperator))
+	return &http.Server{Handler: e, ReadHeaderTimeout: time.Minute}
+}
+
+func (s *Server) newEcho() *echo.Echo {
+	e := echo.New()
+	e.HTTPErrorHandler = s.handleError
+	e.Use(middleware.RecoverWithConfig(middleware.RecoverConfig{
+		DisableStackAll: true,
+		LogErrorFunc: func(c echo.Context, err error, stack []byte) error {
+			s.Log.Error("panic in a handler", "route", c.Path(), "stack", string(stack))
+			return err
+		},
+	}))
+
+	trust := []echo.TrustOption{echo.TrustLoopback(false), echo.TrustLinkLocal(false), echo.TrustPrivateNet(false)}
+	for _, proxy := range s.TrustedProxies {
+		trust = append(trust, echo.TrustIPRange(&net.IPNet{
+			IP:   proxy.Masked().Addr().AsSlice(),
+			Mask: net.CIDRMask(proxy.Bits(), proxy.Addr().BitLen()),
+		}))
+	}
+	e.IPExtractor = echo.ExtractIPFromXFFHeader(trust...)
+	return e
+}
+
+// clientAddress believes X-Forwarded-For only as far as trusted proxies wrote it.
+func clientAddress(c echo.Context) netip.Addr {
+	addr, _ := netip.ParseAddr(c.RealIP()) // the unparsable all share one limit
+	return addr
+}
+
+func (s *Server) online(id ssb.ID) bool { return s.Listener != nil && s.Listener.Online(id) }
+
+func (s *Server) roomID() ssb.ID { return s.Registry.Key().ID }
