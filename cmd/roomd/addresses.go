@@ -1,0 +1,144 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/netip"
+	"net/url"
+	"strconv"
+	"strings"
+	"syscall"
+
+	"golang.org/x/net/idna"
+)
+
+// publicURL is a scheme and a host in the form that apps accept.
+type publicURL struct {
+	scheme string
+	host   string // ASCII, without brackets
+	port   string // empty for the scheme's own
+}
+
+var defaultPorts = map[string]string{"http": "80", "https": "443"}
+
+// parsePublicURL reads --url. A bare host name means https.
+func parsePublicURL(given string) (publicURL, error) {
+	raw := strings.TrimSpace(given)
+	if !strings.Contains(raw, "://") {
+		raw = "https://" + raw
+	}
+	u, err := url.Parse(raw)
+	if err != nil || defaultPorts[u.Scheme] == "" || u.Hostname() == "" || u.User != nil {
+		return publicURL{}, fmt.Errorf("--url %q is not a web address: write it like https://room.example", given)
+	}
+	if strings.Trim(u.Path, "/") != "" || u.RawQuery != "" || u.Fragment != "" {
+		return publicURL{}, fmt.Errorf("--url %q has a path, but apps look for a room at the root of its host: use %s://%s, or give the room a host name of its own", given, u.Scheme, u.Host)
+	}
+	public := publicURL{scheme: u.Scheme, port: u.Port()}
+	if public.host, err = asciiHost(u.Hostname()); err != nil {
+		return publicURL{}, fmt.Errorf("--url %q: %w", given, err)
+	}
+	if _, err := parsePort(cmp.Or(public.port, "1")); err != nil {
+		return publicURL{}, fmt.Errorf("--url %q: %w", given, err)
+	}
+	if public.port == defaultPorts[u.Scheme] {
+		public.port = ""
+	}
+	return public, nil
+}
+
+func (u publicURL) String() string {
+	return u.scheme + "://" + strings.TrimSuffix(net.JoinHostPort(u.host, u.port), ":")
+}
+
+// asciiHost returns host in lower case and punycode, since apps refuse any other.
+func asciiHost(host string) (string, error) {
+	if ip, err := netip.ParseAddr(host); err == nil {
+		if ip.IsUnspecified() {
+			return "", fmt.Errorf("nobody can connect to %s: give the name or address that people reach this server by", host)
+		}
+		return ip.String(), nil
+	}
+	ascii, err := idna.Lookup.ToASCII(strings.TrimSuffix(host, "."))
+	if err != nil || ascii == "" {
+		return "", fmt.Errorf("%q is not a host name", host)
+	}
+	return ascii, nil
+}
+
+func parsePort(s string) (int, error) {
+	port, err := strconv.ParseUint(s, 10, 16)
+	if err != nil || port == 0 {
+		return 0, fmt.Errorf("%q is not a port from 1 to 65535", s)
+	}
+	return int(port), nil
+}
+
+func isLoopback(host string) bool {
+	ip, _ := netip.ParseAddr(host)
+	return ip.IsLoopback() || host == "localhost" || strings.HasSuffix(host, ".localhost")
+}
+
+// parseAdvertise reads --advertise. The port is zero if it is left out.
+func parseAdvertise(given string) (host string, port int, err error) {
+	given = strings.TrimSpace(given)
+	host, digits, err := net.SplitHostPort(given)
+	if err != nil {
+		host, err = strings.Trim(given, "[]"), nil
+	} else {
+		port, err = parsePort(digits)
+	}
+	if err == nil && host != "" {
+		host, err = asciiHost(host)
+	}
+	if err != nil {
+		return "", 0, fmt.Errorf("--advertise %q: %w. Write it like room.example:8008", given, err)
+	}
+	return host, port, nil
+}
+
+// listen opens the address that flag was given, or the fallback. A bare port
+// keeps the fallback's host.
+func listen(flag, given, fallback string) (net.Listener, error) {
+	address := cmp.Or(strings.TrimSpace(given), fallback)
+	if _, err := strconv.Atoi(address); err == nil {
+		host, _, _ := net.SplitHostPort(fallback)
+		address = net.JoinHostPort(host, address)
+	}
+	listener, err := net.Listen("tcp", address)
+	switch {
+	case errors.Is(err, syscall.EADDRINUSE):
+		return nil, fmt.Errorf("the port of %s is already in use: stop the program that has it, or choose another with %s", address, flag)
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("this user may not listen on %s: grant it CAP_NET_BIND_SERVICE, or choose a port above 1023 with %s", address, flag)
+	case err != nil:
+		return nil, fmt.Errorf("cannot listen on %s: %w. Give %s an address of this machine, like %s", address, err, flag, fallback)
+	}
+	return listener, nil
+}
+
+func addressOf(listener net.Listener) netip.AddrPort {
+	address := listener.Addr().(*net.TCPAddr).AddrPort()
+	return netip.AddrPortFrom(address.Addr().Unmap(), address.Port())
+}
+
+// parsePrefixes reads CIDR ranges, and single addresses as ranges of one.
+func parsePrefixes(flag string, given []string) (prefixes []netip.Prefix, err error) {
+	for _, s := range given {
+		if s = strings.TrimSpace(s); s == "" || s == "none" {
+			continue
+		}
+		if ip, err := netip.ParseAddr(s); err == nil {
+			s = fmt.Sprintf("%s/%d", ip, ip.BitLen())
+		}
+		prefix, err := netip.ParsePrefix(s)
+		if err != nil {
+			return nil, fmt.Errorf("%s %q is not an address or a range: write it like 192.0.2.0/24", flag, s)
+		}
+		prefixes = append(prefixes, prefix.Masked())
+	}
+	return prefixes, nil
+}

@@ -1,0 +1,56 @@
+// Roomd is a Secure Scuttlebutt room server, and the tool to run it with.
+//
+// "roomd serve" starts a room. Every other command is a client of that room's
+// admin API, and works whether the server is running or not.
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/alecthomas/kong"
+
+	"roomd/internal/text"
+	"roomd/registry"
+)
+
+type commands struct {
+	Data string `help:"The room's data directory." type:"path" default:"${data}" placeholder:"DIR"`
+
+	Serve    serveCommand    `cmd:"" help:"Run the room."`
+	Invite   inviteCommand   `cmd:"" help:"Make, list and revoke invites."`
+	Member   memberCommand   `cmd:"" help:"List and change members."`
+	Settings settingsCommand `cmd:"" help:"Show and change the room's settings."`
+	Status   statusCommand   `cmd:"" help:"Show the room at a glance."`
+	Version  versionCommand  `cmd:"" help:"Print the version."`
+}
+
+func main() {
+	var cli commands
+	parser := kong.Must(&cli,
+		kong.Name("roomd"),
+		kong.Description("A Secure Scuttlebutt room. Start with: roomd serve"),
+		kong.DefaultEnvars("ROOMD"),
+		kong.Vars{"data": registry.DefaultDir()},
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+	)
+	args := os.Args[1:]
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		fail(2, fmt.Errorf("%w (see --help)", err))
+	}
+	room := &room{dir: cli.Data}
+	err = command.Run(room)
+	room.close()
+	if err != nil {
+		fail(1, err)
+	}
+}
+
+func fail(status int, err error) {
+	fmt.Fprintln(os.Stderr, "roomd:", text.Printable(err.Error()))
+	os.Exit(status)
+}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/url"
+	"time"
+
+	"roomd/internal/api"
+	"roomd/internal/limits"
+	"roomd/internal/ssb"
+	"roomd/internal/stats"
+	"roomd/registry"
+	"roomd/web"
+)
+
+// room is a command's way to the room in a data directory.
+type room struct {
+	dir string
+
+	client api.Client         // once connected
+	opened *registry.Registry // while no server runs
+}
+
+// connect reaches the running server, or else serves the same API in this process.
+// The lock may be with another command or a server that is just starting, so it
+// tries both in turn for a while.
+func (r *room) connect() (api.Client, error) {
+	for deadline := time.Now().Add(15 * time.Second); r.client.Transport == nil; {
+		if client, err := api.Dial(r.dir); err == nil {
+			r.client = client
+			break
+		}
+		reg, err := registry.Open(r.dir, registry.Options{LockWait: 100 * time.Millisecond})
+		if errors.Is(err, registry.ErrLocked) && time.Now().Before(deadline) {
+			continue
+		}
+		if err != nil {
+			return api.Client{}, err
+		}
+		r.opened = reg
+		r.client = api.InProcess(web.New(web.Config{
+			Registry: reg,
+			Limits:   limits.Default(),
+			Stats:    &stats.Stats{},
+			Log:      slog.New(slog.DiscardHandler),
+			Version:  version(),
+		}).Operator().Handler)
+	}
+	return r.client, nil
+}
+
+func (r *room) close() {
+	if r.opened != nil {
+		_ = r.opened.Close() // every change was on disk when its call returned
+	}
+}
+
+// call is [api.Client.Call].
+func (r *room) call(method, path string, request, result any) error {
+	client, err := r.connect()
+	if err != nil {
+		return err
+	}
+	return client.Call(method, path, request, result)
+}
+
+// callOn is call for a path in which %s stands for an ID as a person gave it.
+func (r *room) callOn(method, path, given string, request, result any) error {
+	id, err := ssb.ParseID(given)
+	if err != nil {
+		return err
+	}
+	return r.call(method, fmt.Sprintf(path, id.Slug()), request, result)
+}
+
+// fetchAll is [api.All].
+func fetchAll[T any](r *room, path string, query url.Values) ([]T, error) {
+	client, err := r.connect()
+	if err != nil {
+		return nil, err
+	}
+	return api.All[T](client, path, query)
+}

@@ -1,0 +1,168 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"os/signal"
+	"strconv"
+	"sync"
+	"syscall"
+	"time"
+
+	"roomd/internal/api"
+	"roomd/internal/ssb"
+	"roomd/internal/stats"
+	"roomd/invites"
+	"roomd/muxrpc"
+	"roomd/registry"
+	"roomd/templates"
+	"roomd/web"
+)
+
+// A service is something that serves one listener until it is shut down.
+type service struct {
+	listener net.Listener
+	server   interface {
+		Serve(net.Listener) error
+		Shutdown(context.Context) error
+	}
+}
+
+func (c serveCommand) Run(r *room) error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	o, err := c.options()
+	if err != nil {
+		return err
+	}
+	reg, err := registry.Open(r.dir, registry.Options{Create: true, Verify: true, LockWait: 2 * time.Second})
+	if err != nil {
+		return err
+	}
+	r.opened = reg
+
+	// Every port is open before anything is stored, so a failed start changes nothing.
+	ports, err := c.openPorts(o, r.dir)
+	if err != nil {
+		return err
+	}
+	if err := configure(reg, o, ports); err != nil {
+		return errors.Join(err, ports.operator.Close())
+	}
+
+	counts := &stats.Stats{}
+	listener := muxrpc.New(muxrpc.Config{Key: reg.Key(), NetworkKey: o.networkKey, Registry: reg, Limits: o.limits, Stats: counts, Log: o.log})
+	site := web.New(web.Config{
+		Registry:       reg,
+		Listener:       listener,
+		Templates:      templates.New(),
+		Limits:         o.limits,
+		Stats:          counts,
+		Log:            o.log,
+		TrustedProxies: o.trustedProxies,
+		Version:        version(),
+	})
+	public := site.Public()
+	public.RegisterOnShutdown(site.Close)
+	services := []service{{ports.muxrpc, listener}, {ports.web, public}, {ports.operator, site.Operator()}}
+
+	greet(reg, o, ports, r.dir)
+	err = run(ctx, services)
+	o.log.Info("stopped, goodbye")
+	return err
+}
+
+// run blocks until ctx ends or a service fails, then gives all a moment to finish.
+func run(ctx context.Context, services []service) (err error) {
+	failed := make(chan error, len(services))
+	for _, s := range services {
+		go func() {
+			if err := s.server.Serve(s.listener); err != nil && !errors.Is(err, http.ErrServerClosed) {
+				failed <- fmt.Errorf("serving %s: %w", s.listener.Addr(), err)
+			}
+		}()
+	}
+	select {
+	case <-ctx.Done():
+	case err = <-failed:
+	}
+
+	grace, cancel := context.WithTimeout(context.Background(), 3*time.Second)
+	defer cancel()
+	var stopping sync.WaitGroup
+	for _, s := range services {
+		stopping.Go(func() { _ = s.server.Shutdown(grace) }) // stragglers end with the process
+	}
+	stopping.Wait()
+	return err
+}
+
+// ports are where the room listens. If a start fails, they close with the process.
+type ports struct{ web, muxrpc, operator net.Listener }
+
+func (c serveCommand) openPorts(o serveOptions, dir string) (p ports, err error) {
+	if p.web, err = listen("--http", c.HTTP, "127.0.0.1:3000"); err != nil {
+		return p, err
+	}
+	muxrpcDefault := "127.0.0.1:8008"
+	if o.public() {
+		muxrpcDefault = ":8008"
+	}
+	if p.muxrpc, err = listen("--muxrpc", c.Muxrpc, muxrpcDefault); err != nil {
+		return p, err
+	}
+	if p.operator, err = api.Listen(dir); err != nil {
+		return p, fmt.Errorf("cannot make the admin socket in %s: %w. Make the directory writable, or choose another with --data", dir, err)
+	}
+	return p, nil
+}
+
+// configure stores what the flags say about the room.
+func configure(reg *registry.Registry, o serveOptions, p ports) error {
+	if o.url.host == "" {
+		local := addressOf(p.web)
+		o.url = publicURL{scheme: "http", host: local.Addr().String(), port: strconv.Itoa(int(local.Port()))}
+		if local.Addr().IsUnspecified() {
+			o.url.host = "127.0.0.1"
+		}
+	}
+	host, port := cmp.Or(o.advertisedHost, o.url.host), cmp.Or(o.advertisedPort, int(addressOf(p.muxrpc).Port()))
+	if err := reg.SetSite(registry.Site{URL: o.url.String(), Address: ssb.NetAddress(host, port, reg.Key().ID)}); err != nil {
+		return err
+	}
+	if o.mode == "" || o.mode == reg.Settings().Mode {
+		return nil
+	}
+	return reg.Set(registry.Operator, map[string]string{"mode": string(o.mode)})
+}
+
+// greet prints what the operator needs next. The founder's link is the only secret
+// that is ever printed unasked, and it stays out of the log.
+func greet(reg *registry.Registry, o serveOptions, p ports, dir string) {
+	site := reg.Site()
+	switch {
+	case o.url.host == "":
+		o.log.Info("this is a trial: its links work on this machine only. For a public room, add --url")
+	case o.public() && o.url.scheme == "http":
+		o.log.Warn("--url is plain http on a public host: invite codes and sessions can be read on their way, and phones may refuse it. Use https")
+	}
+	founder, err := invites.New(reg).Founder()
+	if err != nil {
+		o.log.Error("no link for the first admin could be made", "error", err)
+	}
+	_ = printTable([][]string{ // a room without standard output still serves
+		{"Room ID", reg.Key().ID.String()},
+		{"Web", fmt.Sprintf("%s (listening on %s)", site.URL, p.web.Addr())},
+		{"Address", fmt.Sprintf("%s (listening on %s)", site.Address, p.muxrpc.Addr())},
+		{"Mode", string(reg.Settings().Mode)},
+		{"Data", dir},
+	})
+	if founder != "" {
+		fmt.Printf("\nThis room has no admin yet. Whoever joins through this link becomes one:\n\n%s\n\n", founder.Link(site.URL))
+	}
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"runtime/debug"
+
+	"roomd/internal/api"
+	"roomd/internal/text"
+)
+
+type statusCommand struct {
+	JSON  bool `help:"Print a JSON object."`
+	Check bool `help:"Fail unless the server is running and healthy, for health checks."`
+}
+
+func (c statusCommand) Run(r *room) error {
+	var s api.Status
+	if err := r.call(http.MethodGet, "/status", nil, &s); err != nil {
+		return err
+	}
+	switch {
+	case c.Check && !s.Running:
+		return errors.New("the server is not running: start it with `roomd serve`")
+	case c.Check && !s.Healthy:
+		return errors.New("the server is running, but its store or its listener does not work: see its log")
+	case c.JSON:
+		return printJSON(s)
+	}
+	rows := [][]string{
+		{"Room", s.Name},
+		{"ID", s.RoomID},
+		{"Web", s.URL},
+		{"Address", s.MultiserverAddress},
+		{"Mode", s.Mode},
+		{"Members", fmt.Sprint(s.Members)},
+		{"Store", text.Size(s.StoreBytes)},
+	}
+	if !s.Running {
+		return printTable(append(rows, []string{"Server", "not running"}))
+	}
+	return printTable(append(rows,
+		[]string{"Server", "running, version " + s.Version},
+		[]string{"Online", fmt.Sprint(s.Attendants)},
+		[]string{"Tunnels", fmt.Sprint(s.Tunnels)},
+		[]string{"Relayed", text.Size(s.RelayedBytes)},
+	))
+}
+
+// release is set by the linker when a release is built.
+var release string
+
+func version() string {
+	if release != "" {
+		return release
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+type versionCommand struct{}
+
+func (versionCommand) Run() error {
+	_, err := fmt.Println("roomd", version())
+	return err
+}
