@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"roomd/internal/ssb"
 	"roomd/muxrpc/rpc"
 )
 
@@ -66,10 +67,12 @@ func (s *Server) removeListener(listener net.Listener) {
 	delete(s.listeners, listener)
 }
 
-// handshake is a connection whose peer has yet to prove its key.
+// handshake is a connection that is not on the roster yet.
 type handshake struct {
 	conn    net.Conn
-	release func() // gives its slot back
+	release func()        // gives its slot back
+	id      ssb.ID        // once proven and authorized
+	done    chan struct{} // closed once it is on the roster, or has failed
 }
 
 // ServeConn takes over a connection that comes from the given address, and
@@ -81,7 +84,7 @@ func (s *Server) ServeConn(conn net.Conn, from netip.Addr) {
 		_ = conn.Close()
 		return
 	}
-	h := &handshake{conn, release}
+	h := &handshake{conn: conn, release: release, done: make(chan struct{})}
 	if conn.SetDeadline(time.Now().Add(s.limits.Handshake)) != nil || !s.beginHandshake(h) {
 		release()
 		_ = conn.Close()
@@ -104,6 +107,21 @@ func (s *Server) endHandshake(h *handshake) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	delete(s.handshakes, h)
+	if s.admitting[h.id] == h {
+		delete(s.admitting, h.id)
+	}
+	close(h.done)
+}
+
+// awaitAdmission blocks while id is between the handshake's last message and the
+// roster. To the peer, and to whomever it tells, it is connected already.
+func (s *Server) awaitAdmission(id ssb.ID) {
+	s.mu.Lock()
+	h, known := s.admitting[id], s.accounts[id] != nil
+	s.mu.Unlock()
+	if h != nil && !known {
+		<-h.done
+	}
 }
 
 // greet hands the connection on to a fresh goroutine, so that an idle peer
@@ -125,7 +143,7 @@ func (s *Server) shakeHands(h *handshake) *peer {
 		}
 	}()
 
-	keys, err := s.handshaker.Handshake(h.conn, s.authorize)
+	keys, err := s.handshaker.Handshake(h.conn, func(key [32]byte) bool { return s.authorize(h, key) })
 	if err == nil {
 		err = h.conn.SetDeadline(time.Time{})
 	}

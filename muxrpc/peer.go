@@ -14,6 +14,8 @@ type peer struct {
 	id      ssb.ID
 	session *rpc.Session
 
+	lastLeave time.Time // the reader's
+
 	// Under Server.mu.
 	account       *account // nil once dismissed
 	attendance    attendance

@@ -66,6 +66,7 @@ type Server struct {
 	mu         sync.Mutex
 	listeners  map[net.Listener]struct{}
 	handshakes map[*handshake]struct{}
+	admitting  map[ssb.ID]*handshake // those that are authorized
 	accounts   map[ssb.ID]*account
 	presence   presence
 }
@@ -99,6 +100,7 @@ func New(config Config) *Server {
 		changes:    changes{ids: map[ssb.ID]struct{}{}, ready: make(chan struct{}, 1)},
 		listeners:  map[net.Listener]struct{}{},
 		handshakes: map[*handshake]struct{}{},
+		admitting:  map[ssb.ID]*handshake{},
 		accounts:   map[ssb.ID]*account{},
 		presence:   newPresence(),
 	}
@@ -112,6 +114,7 @@ func New(config Config) *Server {
 
 // Online reports whether id has a connection.
 func (s *Server) Online(id ssb.ID) bool {
+	s.awaitAdmission(id)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.accounts[id] != nil

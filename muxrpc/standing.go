@@ -10,9 +10,14 @@ import (
 )
 
 // authorize decides whether a proven key may finish its handshake.
-func (s *Server) authorize(key [32]byte) bool {
-	standing, err := s.standing(key)
-	return err == nil && standing.MayConnect()
+func (s *Server) authorize(h *handshake, id ssb.ID) bool {
+	if standing, err := s.standing(id); err != nil || !standing.MayConnect() {
+		return false
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	h.id, s.admitting[id] = id, h
+	return true
 }
 
 func (s *Server) standing(id ssb.ID) (registry.Standing, error) {

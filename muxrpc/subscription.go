@@ -2,9 +2,12 @@ package muxrpc
 
 import (
 	"errors"
+	"time"
 
 	"roomd/muxrpc/rpc"
 )
+
+const leaveInterval = 100 * time.Millisecond
 
 var errSubscriptions = errors.New("too many presence streams on this connection")
 
@@ -59,7 +62,14 @@ func (sub *subscription) Ended(error) {
 }
 
 func (p *peer) announce(*rpc.Request) (bool, error) { return p.declare(attending) }
-func (p *peer) leave(*rpc.Request) (bool, error)    { return p.declare(withdrawn) }
+
+// leave is paced, or one peer that kept leaving and announcing could push every
+// slow subscriber past its backlog.
+func (p *peer) leave(*rpc.Request) (bool, error) {
+	time.Sleep(leaveInterval - time.Since(p.lastLeave))
+	p.lastLeave = time.Now()
+	return p.declare(withdrawn)
+}
 
 func (p *peer) declare(to attendance) (bool, error) {
 	p.server.mu.Lock()

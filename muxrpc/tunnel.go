@@ -74,6 +74,7 @@ func (p *peer) connect(r *rpc.Request) error {
 }
 
 func (s *Server) findTarget(id ssb.ID) *peer {
+	s.awaitAdmission(id)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.route(id)

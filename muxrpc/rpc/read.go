@@ -3,6 +3,8 @@ package rpc
 import (
 	"errors"
 	"io"
+
+	"roomd/muxrpc/boxstream"
 )
 
 // read returns nil after a goodbye.
@@ -23,6 +25,16 @@ func (s *Session) read() error {
 		}
 		if err := s.readPacket(h); err != nil {
 			return err
+		}
+	}
+}
+
+// awaitHangUp reads on to the box stream's goodbye, or to the deadline that
+// closing set, so that the peer is never left blocked on its last write.
+func (s *Session) awaitHangUp() {
+	for {
+		if _, err := s.in.Next(boxstream.MaxBody); err != nil {
+			return
 		}
 	}
 }

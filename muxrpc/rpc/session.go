@@ -135,6 +135,7 @@ func (s *Session) Run() {
 	}
 	s.guard(func() { s.handler.Closed(cause) })
 
+	s.guard(s.awaitHangUp)
 	<-s.flushed
 	_ = s.conn.Close() // all that could be sent has been
 }

@@ -1,0 +1,175 @@
+package muxrpc
+
+import (
+	"bytes"
+	"crypto/rand"
+	"io"
+	"strings"
+	"testing"
+	"time"
+
+	"roomd/internal/limits"
+	"roomd/internal/roomtest"
+	"roomd/internal/ssb"
+	"roomd/muxrpc/rpc"
+)
+
+// exchange sends size random bytes each way at once, and checks them.
+func (r *room) exchange(a, b *roomtest.Tunnel, size int) {
+	r.t.Helper()
+	sent := make([]byte, size)
+	_, _ = rand.Read(sent)
+	intact := make(chan bool, 2)
+	for _, side := range []*roomtest.Tunnel{a, b} {
+		go func() { _, _ = side.Write(sent) }()
+		go func() {
+			got := make([]byte, size)
+			_, err := io.ReadFull(side, got)
+			intact <- err == nil && bytes.Equal(got, sent)
+		}()
+	}
+	if !<-intact || !<-intact {
+		r.t.Fatal("the tunnel lost or changed bytes")
+	}
+}
+
+func TestTunnelCarriesMegabytesBothWays(t *testing.T) {
+	r := startRoom(t, "open", func(l *limits.Limits) { l.QueueBytes = 32 << 10 })
+	near, far := r.tunnel(r.stranger(), r.stranger())
+	r.exchange(near, far, 4<<20)
+}
+
+func TestTunnelDeliversDataBeforeItsEnd(t *testing.T) {
+	r := startRoom(t, "open")
+	alice, bob := r.stranger(), r.stranger()
+	lie := roomtest.TunnelArgs{Portal: r.ID, Target: bob.ID, Origin: r.ID}
+	near, err := alice.Duplex("room.connect", lie)
+	r.check(err)
+	r.check(near.Relay(make([]byte, 100_000), nil))
+	r.check(near.Close())
+
+	far, err := bob.Accept(r.ctx)
+	r.check(err)
+	if n, err := io.Copy(io.Discard, far); n != 100_000 || err != nil || far.Origin != alice.ID {
+		t.Errorf("got %d bytes from %v, then %v", n, far.Origin, err)
+	}
+	r.expectEnd(r.connect(alice, ssb.NewKeyPair().ID), errNoTarget)
+}
+
+func TestFatalPacketsAreNotPassedOn(t *testing.T) {
+	r := startRoom(t, "open")
+	origin, target := r.raw(), r.raw()
+	r.check(origin.Send(
+		origin.Connect(1, target.ID),
+		packet{Flags: stream, Number: 1},
+		packet{Flags: stream | isJSON, Number: 1, Body: "{"},
+		packet{Flags: stream | 3, Number: 1, Body: "3"},
+		packet{Flags: stream | end, Number: 1, Body: "not JSON"},
+		packet{Flags: stream, Number: 1, Body: "late"},
+		origin.Connect(2, target.ID),
+	))
+	r.expect(target, stream|isJSON, 1, origin.ID.String())
+	r.expect(target, stream, 1, "{")
+	r.expect(target, stream, 1, "3")
+	r.expect(target, stream|end|isJSON, 1, errPeerEnd.Error())
+	r.expect(target, stream|isJSON, 2, origin.ID.String())
+
+	r.check(target.Send(packet{Flags: stream | end | isJSON, Number: -2}))
+	r.expect(origin, stream|end|isJSON, -1, "true")
+	r.expect(origin, stream|end|isJSON, -2, errPeerEnd.Error())
+
+	_, err := origin.Conn.Write([]byte(strings.Repeat("not a box", 10)))
+	r.check(err)
+	r.expectRefusal("corrupt_box")
+	if !r.server.Online(target.ID) {
+		t.Error("the target was harmed")
+	}
+}
+
+func TestOneFrozenPeerOfThree(t *testing.T) {
+	r := startRoom(t, "open", func(l *limits.Limits) { l.Stall, l.QueueBytes = time.Second, 128<<10 })
+	alice, bob, frozen := r.stranger(), r.stranger(), r.raw()
+	near, far := r.tunnel(alice, bob)
+
+	stuck := r.connect(alice, frozen.ID)
+	flooded := flood(stuck)
+	r.expectEnd(stuck, rpc.ErrStalled)
+	<-flooded
+	if queued := r.server.sessionLimits.Budget.Used(); queued > 160<<10 {
+		t.Errorf("%d bytes are queued", queued)
+	}
+	r.exchange(near, far, 100_000)
+	r.expectEnd(r.connect(bob, frozen.ID), rpc.ErrStalled)
+	r.expectRefusal("tunnel_stalled")
+}
+
+// spendBudget floods a frozen peer until the sender is paused for good.
+func (r *room) spendBudget() (sender *roomtest.Peer, frozen *roomtest.Raw) {
+	sender, frozen = r.stranger(), r.rawOverPipe("192.0.2.9")
+	tunnel := r.connect(sender, frozen.ID)
+	_, err := frozen.Conn.Read(make([]byte, 1)) // the room's writer is stuck from here on
+	r.check(err)
+	flood(tunnel)
+	r.eventually("the budget to be spent", func() bool {
+		return r.server.sessionLimits.Budget.Used() >= int64(r.server.limits.TotalQueueBytes)
+	})
+	return sender, frozen
+}
+
+func smallBudget(l *limits.Limits) {
+	l.TotalQueueBytes, l.Stall, l.Write = 64<<10, time.Hour, time.Hour
+}
+
+func TestSpentBudgetSparesHealthyPairs(t *testing.T) {
+	r := startRoom(t, "open", smallBudget)
+	sender, frozen := r.spendBudget()
+	if queued := r.server.sessionLimits.Budget.Used(); queued > 80<<10 {
+		t.Errorf("%d bytes are queued", queued)
+	}
+	near, far := r.tunnel(r.stranger(), r.stranger())
+	r.exchange(near, far, 1<<20)
+
+	frozen.Close()
+	r.sync(sender) // woken long before the stall time
+}
+
+func TestSilentTarget(t *testing.T) {
+	r := startRoom(t, "open", func(l *limits.Limits) { l.TunnelAnswer = time.Second })
+	alice := r.stranger()
+	near, far := r.tunnel(alice, r.stranger())
+	r.expectEnd(r.connect(alice, r.raw().ID), errSilent)
+	r.exchange(near, far, 10)
+}
+
+func TestTunnelCaps(t *testing.T) {
+	r := startRoom(t, "community", func(l *limits.Limits) { l.TunnelsPerPair, l.OutsiderTunnels, l.Streams = 2, 3, 4 })
+	target, outsider, other, member := r.member(), r.stranger(), r.stranger(), r.member()
+	refused := func(from *roomtest.Peer, reason string) {
+		t.Helper()
+		r.expectEnd(r.connect(from, target.ID), errBusy)
+		r.expectRefusal(reason)
+	}
+	first, _ := r.tunnel(outsider, target)
+	r.tunnel(outsider, target)
+	refused(outsider, refusedTunnelPair)
+	r.tunnel(other, target)
+	refused(other, refusedTunnelOutsiders)
+	r.tunnel(member, target)
+	refused(member, refusedTunnelsFull)
+	r.tunnel(target, member) // its own streams are untouched
+
+	r.check(first.Close())
+	r.tunnel(outsider, target)
+}
+
+func TestUnacknowledgedEndsHoldNoSlots(t *testing.T) {
+	r := startRoom(t, "open", func(l *limits.Limits) { l.Streams = 1 })
+	origin, target := r.raw(), r.raw()
+	for n := int32(1); n <= 3; n++ {
+		r.check(origin.Send(origin.Connect(n, target.ID)))
+		r.expect(target, stream|isJSON, n, "origin")
+		r.check(target.Send(packet{Flags: stream | end | isJSON, Number: -n, Body: "true"}))
+		r.expect(target, stream|end|isJSON, n, "true")
+		r.expect(origin, stream|end|isJSON, -n, "true")
+	}
+}
