@@ -1,0 +1,83 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"roomd/internal/ssb"
+)
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"roomd": main}) }
+
+// TestScripts runs the sessions in testdata, which show the CLI as a user meets it.
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir:                 "testdata",
+		RequireExplicitExec: true,
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Setenv("ROOMD_DATA", env.WorkDir+"/room")
+			env.Setenv("ROOMD_HTTP", "127.0.0.1:0")
+			env.Setenv("ROOMD_MUXRPC", "127.0.0.1:0")
+			for _, name := range []string{"A", "B", "C"} {
+				env.Setenv(name, ssb.NewKeyPair().ID.String())
+			}
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"ready": ready, "capture": capture, "expand": expand},
+	})
+}
+
+// ready waits until the server in the background answers.
+func ready(ts *testscript.TestScript, _ bool, _ []string) {
+	for range 400 {
+		if _, err := os.Stat(ts.Getenv("ROOMD_DATA") + "/admin.sock"); err == nil && ts.Exec("roomd", "status", "--check") == nil {
+			return
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
+	ts.Fatalf("the server did not start")
+}
+
+// capture NAME PATTERN sets a variable to the pattern's group in the last output.
+func capture(ts *testscript.TestScript, _ bool, args []string) {
+	match := regexp.MustCompile(args[1]).FindStringSubmatch(ts.ReadFile("stdout"))
+	if match == nil {
+		ts.Fatalf("no match for %s", args[1])
+	}
+	ts.Setenv(args[0], match[1])
+}
+
+// expand FILE... fills in the variables in files.
+func expand(ts *testscript.TestScript, _ bool, args []string) {
+	for _, name := range args {
+		ts.Check(os.WriteFile(ts.MkAbs(name), []byte(os.Expand(ts.ReadFile(name), ts.Getenv)), 0o600))
+	}
+}
+
+func TestParsePublicURL(t *testing.T) {
+	for given, want := range map[string]string{
+		"room.example":               "https://room.example",
+		" HTTPS://Room.Example:443/": "https://room.example",
+		"room.example.:8443":         "https://room.example:8443",
+		"http://bücher.example":      "http://xn--bcher-kva.example",
+		"http://[::1]:3000":          "http://[::1]:3000",
+		"https://[2001:db8::1]":      "https://[2001:db8::1]",
+		"https://room.example/ssb":   "has a path",
+		"room.example?x":             "has a path",
+		"ftp://room.example":         "not a web address",
+		"https://room.example:99999": "not a port",
+		"http://0.0.0.0":             "nobody can connect",
+	} {
+		u, err := parsePublicURL(given)
+		if err == nil && u.String() != want || err != nil && !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("parsePublicURL(%q) = %v, %v", given, u, err)
+		}
+	}
+}
