@@ -28,7 +28,7 @@ func (r *room) exchange(a, b *roomtest.Tunnel, size int) {
 			intact <- err == nil && bytes.Equal(got, sent)
 		}()
 	}
-	if !<-intact || !<-intact {
+	if one, other := <-intact, <-intact; !one || !other {
 		r.t.Fatal("the tunnel lost or changed bytes")
 	}
 }
@@ -172,4 +172,30 @@ func TestUnacknowledgedEndsHoldNoSlots(t *testing.T) {
 		r.expect(target, stream|end|isJSON, n, "true")
 		r.expect(origin, stream|end|isJSON, -n, "true")
 	}
+}
+
+func TestSlowReceiverKeepsItsTunnel(t *testing.T) {
+	r := startRoom(t, "open", func(l *limits.Limits) { l.QueueBytes, l.Stall = 32<<10, time.Second })
+	sender, slow := r.stranger(), r.rawOverPipe("192.0.2.1")
+	flood(r.connect(sender, slow.ID))
+	for start := time.Now(); time.Since(start) < 2*time.Second; time.Sleep(10 * time.Millisecond) {
+		r.receive(slow)
+	}
+	if r.stats.Tunnels.Load() != 1 {
+		t.Errorf("the tunnel ended; refusals: %v", r.stats.Refusals())
+	}
+	slow.Close()
+}
+
+func TestPeersWhoOnlyWriteDoNotDeadlock(t *testing.T) {
+	r := startRoom(t, "open", func(l *limits.Limits) { l.QueueBytes, l.Stall = 32<<10, 200*time.Millisecond })
+	a, b := r.rawOverPipe("192.0.2.1"), r.rawOverPipe("192.0.2.2")
+	r.check(a.Send(a.Connect(1, b.ID)))
+	r.expect(b, stream|isJSON, 1, "origin")
+
+	megabyte, sent := strings.Repeat("x", 1<<20), make(chan error, 1)
+	go func() { sent <- b.Send(packet{Flags: stream, Number: -1, Body: megabyte}) }()
+	r.check(a.Send(packet{Flags: stream, Number: 1, Body: megabyte}))
+	r.check(<-sent)
+	r.expectRefusal("tunnel_stalled")
 }
