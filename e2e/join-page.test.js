@@ -1,0 +1,103 @@
+// What a newcomer can do on the invite page.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+
+import { startApp } from './support/app.js';
+import { heading, needsBrowser, openPage, scanQR, screens, startBrowser } from './support/browser.js';
+import { claim, codeOf, newId } from './support/claim.js';
+import { startRoom } from './support/room.js';
+
+const ANDROID = 'Mozilla/5.0 (Linux; Android 14; Pixel 8) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/130.0.0.0 Mobile Safari/537.36';
+
+const joinTarget = (page) => page.getByRole('link', { name: 'Join', exact: true }).getAttribute('href');
+
+/** Reloads page with a tap on its events, and returns a function that waits for a count of claims. */
+async function watchClaims(page) {
+  await page.addInitScript(() => {
+    window.EventSource = class extends EventSource {
+      constructor(url) {
+        super(url);
+        this.addEventListener('message', ({ data }) => (document.documentElement.dataset.claims = JSON.parse(data).used));
+      }
+    };
+  });
+  await page.reload();
+  return (count) => page.locator(`html[data-claims="${count}"]`).waitFor();
+}
+
+test('the invite page', needsBrowser, async (t) => {
+  const room = await startRoom(t, { settings: { name: 'Allotment Friends' } });
+  const browser = await startBrowser(t);
+
+  await t.test('shows its link as a QR code on a large screen', async (t) => {
+    const link = await room.invite();
+    const page = await openPage(t, browser, link);
+    for (const colorScheme of ['light', 'dark']) {
+      await page.emulateMedia({ colorScheme });
+      assert.equal(await scanQR(page), link, colorScheme);
+    }
+  });
+
+  await t.test("turns to You're in when an app claims", async (t) => {
+    const page = await openPage(t, browser, await room.invite());
+    const app = await startApp(t);
+    assert.equal(await app.claim(await joinTarget(page)), room.address);
+    await heading(page, "You're in");
+    assert.equal(await page.title(), "You're in");
+  });
+
+  await t.test("takes a claim of a many-use invite for the visitor's own only after they act", async (t) => {
+    const link = await room.invite('--uses', '5');
+    const page = await openPage(t, browser, link);
+    const heardOf = await watchClaims(page);
+    await claim(link);
+    await heardOf(1);
+    assert.equal(await page.locator('h1').textContent(), 'Allotment Friends');
+
+    await page.getByRole('button', { name: 'Copy' }).click();
+    await claim(link);
+    await heading(page, "You're in");
+  });
+
+  await t.test('says so when its invite is revoked', async (t) => {
+    const link = await room.invite();
+    const page = await openPage(t, browser, link);
+    await room.cli('invite', 'revoke', link);
+    await heading(page, 'This invite was revoked');
+  });
+
+  await t.test('copies its link', async (t) => {
+    const link = await room.invite();
+    const page = await openPage(t, browser, link, { permissions: ['clipboard-read', 'clipboard-write'] });
+    await page.getByRole('button', { name: 'Copy' }).click();
+    await page.getByRole('button', { name: 'Copied' }).waitFor();
+    assert.equal(await page.evaluate(() => navigator.clipboard.readText()), link);
+  });
+
+  await t.test('takes an ID without JavaScript', async (t) => {
+    const id = newId();
+    const page = await openPage(t, browser, await room.invite(), { javaScriptEnabled: false });
+    assert.equal(await page.getByRole('button', { name: 'Copy' }).count(), 0);
+    await page.getByText('Your app cannot open invite links?').click();
+    await page.getByLabel('Your SSB ID').fill(` ${id} `);
+    await page.getByRole('button', { name: 'Add my ID' }).click();
+    await heading(page, "You're in");
+    assert.equal(await page.locator('#address').textContent(), room.address);
+    assert.ok((await room.memberIds()).includes(id));
+  });
+
+  await t.test('gives Android an intent, which falls back to the install page', async (t) => {
+    const link = await room.invite();
+    const page = await openPage(t, browser, link, { userAgent: ANDROID, viewport: screens.phone });
+    const intent = /^intent:(\/\/experimental\?.+)#Intent;scheme=ssb;S\.browser_fallback_url=([^;]+);end$/;
+    assert.match(await joinTarget(page), intent);
+    const [, uri, fallback] = intent.exec(await joinTarget(page));
+    assert.equal(decodeURIComponent(fallback), `${room.url}/join/install?invite=${codeOf(link)}`);
+
+    await page.goto(decodeURIComponent(fallback));
+    await heading(page, 'First, get the app');
+    const app = await startApp(t);
+    assert.equal(await app.claim(`ssb:${uri}`), room.address);
+    await heading(page, "You're in");
+  });
+});

@@ -1,0 +1,111 @@
+// Chromium, with pages that report what no page of ours may do.
+import assert from 'node:assert/strict';
+import axe from 'axe-core';
+import jsQR from 'jsqr';
+import { chromium } from 'playwright-core';
+import { PNG } from 'pngjs';
+
+import { defer } from './cleanup.js';
+import { needs } from './programs.js';
+
+/** @typedef {import('playwright-core').Page} Page */
+
+const program = needs('chromium', 'chromium-browser', 'google-chrome');
+
+/** The options of a test that needs a browser. */
+export const needsBrowser = { skip: program.skip };
+
+export const screens = {
+  narrow: { width: 320, height: 568 },
+  phone: { width: 390, height: 844 },
+  desktop: { width: 1280, height: 800 },
+};
+
+/**
+ * Starts a browser, which closes when t ends.
+ * @param {import('./cleanup.js').Scope} t
+ */
+export async function startBrowser(t) {
+  if (program.skip) throw new Error(program.skip);
+  const browser = await chromium.launch({ executablePath: program.path, args: ['--disable-gpu', '--disable-quic'] });
+  defer(t, () => browser.close());
+  return browser;
+}
+
+/**
+ * Opens url in a profile of its own. When t ends, it fails if the page had a script
+ * error, broke the CSP, missed a file or turned to another origin.
+ * @param {import('./cleanup.js').Scope} t
+ * @param {import('playwright-core').Browser} browser
+ * @param {string} url
+ * @param {import('playwright-core').BrowserContextOptions} [options]
+ * @returns {Promise<Page>}
+ */
+export async function openPage(t, browser, url, options) {
+  const context = await browser.newContext({ viewport: screens.desktop, ...options });
+  context.setDefaultTimeout(20_000);
+  const page = await context.newPage();
+  const problems = [];
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('console', (message) => {
+    // Chromium logs CSP violations as errors, but also the status of an error page.
+    const ownStatus = message.text().startsWith('Failed to load resource') && documents.has(message.location().url);
+    if (message.type() === 'error' && !ownStatus) problems.push(`${message.text()} (${message.location().url})`);
+  });
+  const documents = new Set();
+  page.on('request', (request) => {
+    if (request.isNavigationRequest()) documents.add(request.url());
+    if (new URL(request.url()).origin !== new URL(url).origin) problems.push(`a request to ${request.url()}`);
+  });
+  defer(t, async () => {
+    await context.close();
+    assert.deepEqual(problems, []);
+  });
+  await page.goto(url);
+  return page;
+}
+
+/**
+ * Waits for the page's main heading to be exactly text.
+ * @param {Page} page
+ * @param {string} text
+ */
+export function heading(page, text) {
+  return page.getByRole('heading', { level: 1, name: text, exact: true }).waitFor();
+}
+
+/**
+ * Checks the page, with everything unfolded, on every screen in light and dark: axe-core
+ * finds nothing, and nothing scrolls sideways.
+ * @param {Page} page
+ */
+export async function assertUsable(page) {
+  await page.evaluate(axe.source); // unlike a script tag, this is not subject to the CSP
+  await page.evaluate(() => document.querySelectorAll('details').forEach((details) => (details.open = true)));
+  for (const [screen, size] of Object.entries(screens)) {
+    await page.setViewportSize(size);
+    for (const colorScheme of ['light', 'dark']) {
+      await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
+      const found = await page.evaluate(async () => {
+        document.getAnimations().forEach((animation) => animation.finish());
+        const { violations } = await window.axe.run({ resultTypes: ['violations'], preload: false });
+        const { scrollWidth, clientWidth } = document.documentElement;
+        return {
+          violations: violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id} at ${node.target}: ${node.failureSummary}`)),
+          overflow: scrollWidth - clientWidth,
+        };
+      });
+      assert.deepEqual(found, { violations: [], overflow: 0 }, `${screen}, ${colorScheme}: ${JSON.stringify(found, null, 2)}`);
+    }
+  }
+}
+
+/**
+ * Reads a QR code off the screen, as a camera would.
+ * @param {Page} page
+ * @returns {Promise<string | undefined>}
+ */
+export async function scanQR(page) {
+  const { data, width, height } = PNG.sync.read(await page.screenshot());
+  return jsQR(new Uint8ClampedArray(data), width, height, { inversionAttempts: 'dontInvert' })?.data;
+}
