@@ -170,3 +170,12 @@ func TestSlowRequestsAreClosed(t *testing.T) {
 		ok(t, conn.Close())
 	}
 }
+
+func TestRoomTextStaysText(t *testing.T) {
+	r := newRoom(t)
+	r.set("name", `<b>"Shed"`)
+	r.get("/").want(t, 200, "&lt;b&gt;&#34;Shed&#34;")
+	if reason := r.get("/nowhere?encoding=json").want(t, 404).failure().Reason; reason != "no_page" {
+		t.Error(reason)
+	}
+}
