@@ -30,8 +30,12 @@ func (s *Service) Claim(code Code, id ssb.ID) error {
 }
 
 func claimable(tx *registry.Tx, invite registry.Invite, id ssb.ID) error {
+	standing := tx.Standing(id)
+	if standing.Blocked {
+		return registry.ErrBlocked
+	}
 	if tx.Claimed(invite.Serial, id) {
-		if tx.Standing(id).Member() {
+		if standing.Member() {
 			return ErrAlreadyIn
 		}
 		return StateUsed.Err() // whoever was removed needs a new invite
@@ -48,6 +52,6 @@ func claim(tx *registry.Tx, invite registry.Invite, id ssb.ID) error {
 	invite.LastClaim = tx.Now
 	tx.PutInvite(invite)
 	tx.AddClaim(invite.Serial, id)
-	tx.Record(registry.As(id), "invite.claim", label(invite), invite.Role.String())
+	tx.Record(registry.As(id), "invite.claim", registry.Label(invite.Serial), invite.Role.String())
 	return tx.Admit(registry.Member{ID: id, Role: invite.Role, InvitedBy: invite.Maker, Invite: invite.Serial, Note: invite.Note})
 }

@@ -1,21 +1,18 @@
 package invites
 
 import (
-	"crypto/rand"
-	"crypto/sha256"
 	"net/url"
 	"regexp"
 	"strings"
 
+	"roomd/internal/secret"
 	"roomd/internal/text"
 )
 
 // Code is the secret of an invite. Only its hash is stored.
 type Code string
 
-// newCode returns 26 characters of base32: over 128 random bits in letters and
-// digits, which no chat app takes for markup or for the end of a link.
-func newCode() Code { return Code(strings.ToLower(rand.Text())) }
+func newCode() Code { return Code(secret.New()) }
 
 var (
 	codeInLink = regexp.MustCompile(`(?i)[?&;]invite(?:=|%3D)([^&#]*)`)
@@ -49,7 +46,4 @@ func (c Code) Link(siteURL string) string {
 	return siteURL + "/join?invite=" + url.QueryEscape(string(c))
 }
 
-func (c Code) hash() []byte {
-	sum := sha256.Sum256([]byte(c))
-	return sum[:]
-}
+func (c Code) hash() []byte { return secret.Hash(string(c)) }

@@ -56,6 +56,15 @@ func (s *Service) Create(actor registry.Actor, options Options) (made []Invite, 
 	return made, err
 }
 
+// CreateForVisitor makes the one plain invite that anyone may have of an open room.
+func (s *Service) CreateForVisitor() (Code, error) {
+	made, err := s.Create(registry.Visitor, Options{Lifetime: 7 * day})
+	if err != nil {
+		return "", err
+	}
+	return made[0].Code, nil
+}
+
 func authorize(tx *registry.Tx, actor registry.Actor, options Options) error {
 	if err := tx.MayHold(actor, options.Role); err != nil {
 		return err
@@ -82,7 +91,7 @@ func create(tx *registry.Tx, maker registry.Actor, options Options) []Invite {
 	for i := range made {
 		made[i].Invite, made[i].State = stored[i], stateOf(tx, stored[i])
 	}
-	tx.Record(maker, "invite.create", label(stored[0]), fmt.Sprintf("count=%d uses=%d role=%s", options.Count, options.Uses, options.Role))
+	tx.Record(maker, "invite.create", registry.Label(stored[0].Serial), fmt.Sprintf("count=%d uses=%d role=%s", options.Count, options.Uses, options.Role))
 	return made
 }
 

@@ -7,9 +7,6 @@
 package invites
 
 import (
-	"strconv"
-	"strings"
-
 	"roomd/internal/fault"
 	"roomd/internal/ssb"
 	"roomd/registry"
@@ -99,12 +96,11 @@ func find(tx *registry.Tx, code Code) (registry.Invite, error) {
 // claimed it. Moderators see everyone's, and members their own.
 func (s *Service) List(actor registry.Actor, query registry.InviteQuery, page registry.Page, claimers int) (list registry.List[Invite], err error) {
 	err = s.registry.View(func(tx *registry.Tx) error {
-		action := registry.Moderate
-		if !actor.ID.IsZero() && !tx.May(actor, action) {
-			action, query.Maker = registry.ViewRoom, actor.ID
-		}
-		if err := tx.Authorize(actor, action); err != nil {
+		if err := tx.Authorize(actor, registry.ViewRoom); err != nil {
 			return err
+		}
+		if !tx.May(actor, registry.Moderate) {
+			query.Maker = actor
 		}
 		stored, err := tx.Invites(query, page)
 		list.Next = stored.Next
@@ -121,11 +117,11 @@ func (s *Service) List(actor registry.Actor, query registry.InviteQuery, page re
 func (s *Service) Revoke(actor registry.Actor, ref string) error {
 	return s.registry.Update(func(tx *registry.Tx) error {
 		invite, found := tx.InviteByHash(ParseCode(ref).hash())
-		if serial, err := strconv.ParseUint(strings.Trim(ref, " #\t\r\n"), 10, 64); err == nil {
+		if serial, ok := registry.ParseLabel(ref); ok {
 			invite, found = tx.Invite(serial)
 		}
 		action := registry.Moderate
-		if found && invite.Maker.Is(actor) {
+		if found && invite.Maker.Is(actor) && invite.Role == registry.RoleMember {
 			action = registry.ViewRoom
 		}
 		switch err := tx.Authorize(actor, action); {
@@ -140,10 +136,16 @@ func (s *Service) Revoke(actor registry.Actor, ref string) error {
 		}
 		invite.Revoked = true
 		tx.PutInvite(invite)
-		tx.Record(actor, "invite.revoke", label(invite), "")
+		tx.Record(actor, "invite.revoke", registry.Label(invite.Serial), "")
 		return nil
 	})
 }
 
-// label names an invite in the audit log.
-func label(invite registry.Invite) string { return "#" + strconv.FormatUint(invite.Serial, 10) }
+// Allowance returns how many more people actor may invite, if there is a limit.
+func (s *Service) Allowance(actor registry.Actor) (left int, limited bool, err error) {
+	err = s.registry.View(func(tx *registry.Tx) error {
+		left, limited = tx.InviteAllowance(actor)
+		return nil
+	})
+	return left, limited, err
+}

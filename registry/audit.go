@@ -1,6 +1,13 @@
 package registry
 
-import "time"
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"roomd/internal/text"
+)
 
 // AuditEntry records one change. It never holds a secret or an IP address.
 type AuditEntry struct {
@@ -18,10 +25,21 @@ func (tx *Tx) Record(actor Actor, action, target, detail string) {
 
 // Audit lists the audit log, newest first.
 func (r *Registry) Audit(actor Actor, page Page) (List[AuditEntry], error) {
-	return view(r, func(tx *Tx) (List[AuditEntry], error) {
-		if err := tx.Authorize(actor, Moderate); err != nil {
-			return List[AuditEntry]{}, err
+	return viewAs(r, actor, Moderate, func(tx *Tx) (List[AuditEntry], error) {
+		list, err := audit.page(tx, span{backward: true}, page)
+		// What the next sweep will delete is gone already.
+		if old := slices.IndexFunc(list.Items, func(e AuditEntry) bool { return !e.Time.After(tx.auditCutoff()) }); old >= 0 {
+			list = List[AuditEntry]{Items: list.Items[:old]}
 		}
-		return audit.page(tx, span{backward: true}, page)
+		return list, err
 	})
+}
+
+// Label is how people name an invite or a token: by its serial number.
+func Label(serial uint64) string { return "#" + strconv.FormatUint(serial, 10) }
+
+// ParseLabel is the inverse of [Label]. The # is optional.
+func ParseLabel(s string) (serial uint64, ok bool) {
+	serial, err := strconv.ParseUint(strings.TrimPrefix(text.Squeeze(s), "#"), 10, 64)
+	return serial, err == nil
 }

@@ -38,9 +38,7 @@ func (tx *Tx) AddInvites(batch []Invite) {
 		invite := &batch[i]
 		invite.Serial = invites.nextSerial(tx)
 		tx.PutInvite(*invite)
-		if !invite.Maker.operator {
-			invitesByMaker.add(tx, makerKey(*invite))
-		}
+		invitesByMaker.add(tx, tx.makerKey(*invite))
 	}
 	// bbolt takes quadratic time over many unsorted keys in one transaction.
 	for _, invite := range slices.SortedFunc(slices.Values(batch), func(a, b Invite) int { return bytes.Compare(a.Hash, b.Hash) }) {
@@ -48,7 +46,25 @@ func (tx *Tx) AddInvites(batch []Invite) {
 	}
 }
 
-func makerKey(i Invite) []byte { return slices.Concat(idKey(i.Maker.ID), serialKey(i.Serial)) }
+// makerPrefix files the operator's invites under the room's own ID.
+func (tx *Tx) makerPrefix(maker Actor) []byte {
+	if maker.operator {
+		return idKey(tx.room)
+	}
+	return idKey(maker.ID)
+}
+
+func (tx *Tx) makerKey(i Invite) []byte {
+	return slices.Concat(tx.makerPrefix(i.Maker), serialKey(i.Serial))
+}
+
+// deleteInvite forgets an invite that nobody has claimed.
+func (tx *Tx) deleteInvite(invite Invite) {
+	invites.delete(tx, serialKey(invite.Serial))
+	openInvites.delete(tx, serialKey(invite.Serial))
+	invitesByHash.delete(tx, invite.Hash)
+	invitesByMaker.delete(tx, tx.makerKey(invite))
+}
 
 // PutInvite stores a changed invite.
 func (tx *Tx) PutInvite(invite Invite) {
@@ -76,15 +92,15 @@ func (tx *Tx) InviteByHash(hash []byte) (Invite, bool) {
 
 // InviteQuery narrows a list of invites.
 type InviteQuery struct {
-	Maker ssb.ID // zero for anyone
-	Open  bool   // only those that still admit someone
+	Maker Actor // zero for anyone
+	Open  bool  // only those that still admit someone
 }
 
 // Invites lists invites, newest first.
 func (tx *Tx) Invites(query InviteQuery, page Page) (List[Invite], error) {
 	index, s := invites.bucket, span{backward: true}
-	if !query.Maker.IsZero() {
-		index, s.prefix = invitesByMaker, idKey(query.Maker)
+	if !query.Maker.Is(Visitor) {
+		index, s.prefix = invitesByMaker, tx.makerPrefix(query.Maker)
 	} else if query.Open {
 		index = openInvites
 	}
@@ -95,8 +111,8 @@ func (tx *Tx) Invites(query InviteQuery, page Page) (List[Invite], error) {
 }
 
 // openInvitesBy returns the invites of maker that still admit someone, oldest first.
-func (tx *Tx) openInvitesBy(maker ssb.ID) (open []Invite) {
-	for _, serial := range invitesByMaker.suffixes(tx, idKey(maker)) {
+func (tx *Tx) openInvitesBy(maker Actor) (open []Invite) {
+	for _, serial := range invitesByMaker.suffixes(tx, tx.makerPrefix(maker)) {
 		if !openInvites.has(tx, serial) {
 			continue
 		}
@@ -114,10 +130,7 @@ func (tx *Tx) InviteAllowance(maker Actor) (left int, limited bool) {
 		return 0, false
 	}
 	left = tx.Settings.MemberInvites
-	if maker.operator {
-		return left, true
-	}
-	for _, invite := range tx.openInvitesBy(maker.ID) {
+	for _, invite := range tx.openInvitesBy(maker) {
 		left -= invite.Left(tx.Now)
 	}
 	return max(left, 0), true
@@ -126,7 +139,7 @@ func (tx *Tx) InviteAllowance(maker Actor) (left int, limited bool) {
 // trimInvites revokes the open invites that id could not make now.
 func (tx *Tx) trimInvites(id ssb.ID) {
 	allowance, limited := tx.Settings.MemberInvites, tx.role(id) == RoleMember
-	for _, invite := range tx.openInvitesBy(id) {
+	for _, invite := range tx.openInvitesBy(As(id)) {
 		left := invite.Left(tx.Now)
 		if tx.MayHold(As(id), invite.Role) == nil && (!limited || left <= allowance) {
 			allowance -= left

@@ -89,6 +89,9 @@ func (tx *Tx) Admit(m Member) error {
 	if m.ID == tx.room {
 		return errRoomItself
 	}
+	if tx.Standing(m.ID).Blocked {
+		return ErrBlocked
+	}
 	if existing, found := tx.member(m.ID); found {
 		existing.Role = max(existing.Role, m.Role)
 		tx.putMember(existing)
@@ -133,6 +136,8 @@ func (tx *Tx) expel(m Member) error {
 		membersByWord.delete(tx, wordKey(word, m.ID))
 	}
 	tx.addCount(memberCount, -1)
+	passwords.delete(tx, idKey(m.ID))
+	tx.dropAliases(m.ID)
 	tx.trimHoldings(m.ID)
 	tx.change.IDs = append(tx.change.IDs, m.ID)
 	return nil
@@ -141,6 +146,7 @@ func (tx *Tx) expel(m Member) error {
 // trimHoldings takes from id whatever their present role may not hold.
 func (tx *Tx) trimHoldings(id ssb.ID) {
 	tx.trimInvites(id)
+	tx.trimCredentials(id)
 }
 
 func inviterKey(m Member) []byte { return slices.Concat(idKey(m.InvitedBy.ID), idKey(m.ID)) }

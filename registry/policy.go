@@ -10,8 +10,9 @@ type Action int
 const (
 	ViewRoom       Action = iota // the overview, the members, one's own things
 	MakeInvite                   // see also [Tx.MayHold]
-	Moderate                     // other people's membership, invites and records
+	Moderate                     // members, blocks, notices, the audit log, others' invites and aliases
 	ChangeSettings               // the room's settings
+	Impersonate                  // sign-in links, and other people's tokens
 )
 
 // needs returns the lowest role that may do a.

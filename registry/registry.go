@@ -128,6 +128,25 @@ func view[T any](r *Registry, read func(*Tx) (T, error)) (result T, err error) {
 	return result, err
 }
 
+// viewAs is view for an actor who must be allowed to do action.
+func viewAs[T any](r *Registry, actor Actor, action Action, read func(*Tx) (T, error)) (T, error) {
+	return view(r, func(tx *Tx) (none T, _ error) {
+		if err := tx.Authorize(actor, action); err != nil {
+			return none, err
+		}
+		return read(tx)
+	})
+}
+
+// update is [Registry.Update] for a change that has a result.
+func update[T any](r *Registry, write func(*Tx) (T, error)) (result T, err error) {
+	err = r.Update(func(tx *Tx) error {
+		result, err = write(tx)
+		return err
+	})
+	return result, err
+}
+
 var (
 	errDiskFull = fault.New(fault.Unavailable, "disk_full", "The room's disk is full, so nothing was changed. Try again once its operator has freed some space.")
 	errNotSaved = fault.New(fault.Unavailable, "not_saved", "The room could not write to its disk, so nothing was changed. Try again later.")

@@ -55,7 +55,7 @@ type Actor struct {
 	ID ssb.ID // zero for the operator and for visitors
 
 	operator bool
-	ceiling  Role // if set, the highest role it acts with
+	ceiling  Role // set for a token: the highest role it acts with
 }
 
 var (
@@ -120,18 +120,19 @@ func (tx *Tx) role(id ssb.ID) Role {
 
 // Standing is how the room treats one key right now.
 type Standing struct {
-	Role Role
-	Mode Mode
+	Role    Role
+	Mode    Mode
+	Blocked bool
 }
 
 // Member reports whether the key is in the registry.
 func (s Standing) Member() bool { return s.Role != RoleNone }
 
 // Internal reports whether the key is listed, reachable and told who is there.
-func (s Standing) Internal() bool { return s.Member() || s.Mode == ModeOpen }
+func (s Standing) Internal() bool { return s.Member() || s.Mode == ModeOpen && !s.Blocked }
 
 // MayConnect reports whether the key may finish a handshake.
-func (s Standing) MayConnect() bool { return s.Member() || s.Mode != ModeRestricted }
+func (s Standing) MayConnect() bool { return s.Member() || s.Mode != ModeRestricted && !s.Blocked }
 
 // Standing returns how the room treats id.
 func (r *Registry) Standing(id ssb.ID) (Standing, error) {
@@ -140,5 +141,5 @@ func (r *Registry) Standing(id ssb.ID) (Standing, error) {
 
 // Standing returns how the room treats id.
 func (tx *Tx) Standing(id ssb.ID) Standing {
-	return Standing{Role: tx.role(id), Mode: tx.Settings.Mode}
+	return Standing{Role: tx.role(id), Mode: tx.Settings.Mode, Blocked: blocks.has(tx, idKey(id))}
 }

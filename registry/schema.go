@@ -24,6 +24,18 @@ var (
 	invitesByMaker = bucket("invites-by-maker")       // maker's ID, serial
 	openInvites    = bucket("open-invites")           // serial
 	claims         = table[time.Time]{"claims"}       // invite's serial, claimer's ID
+
+	blocks         = table[Block]{"blocks"}            // ID
+	blocksBySerial = table[ssb.ID]{"blocks-by-serial"} // serial
+
+	aliases        = table[Alias]{"aliases"}    // name
+	aliasesByOwner = bucket("aliases-by-owner") // owner's ID, name
+	notices        = table[Notice]{"notices"}   // kind, /, language
+
+	credentials        = table[credential]{"credentials"} // SHA-256 of the secret
+	credentialsByOwner = bucket("credentials-by-owner")   // owner's ID, that hash
+	tokens             = table[[]byte]{"tokens"}          // serial → that hash
+	passwords          = table[string]{"passwords"}       // ID → bcrypt hash
 )
 
 var schema = []interface {
@@ -33,6 +45,8 @@ var schema = []interface {
 	meta, counters, audit,
 	members, membersBySerial, membersByInviter, membersByWord, staff,
 	invites, invitesByHash, invitesByMaker, openInvites, claims,
+	blocks, blocksBySerial, aliases, aliasesByOwner, notices,
+	credentials, credentialsByOwner, tokens, passwords,
 }
 
 // A value is a single record in the meta bucket.

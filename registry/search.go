@@ -11,7 +11,7 @@ import (
 
 // MemberQuery narrows a list of members. The first field that is set counts.
 type MemberQuery struct {
-	Search    string // the start of an ID, or of words in the note
+	Search    string // the start of an ID, of an alias, or of words in the note
 	InvitedBy ssb.ID
 	Staff     bool // moderators and admins
 }
@@ -19,10 +19,7 @@ type MemberQuery struct {
 // Members lists members, by default newest first. Every query is served by an
 // index, so its cost does not grow with the room.
 func (r *Registry) Members(actor Actor, query MemberQuery, page Page) (List[Member], error) {
-	return view(r, func(tx *Tx) (List[Member], error) {
-		if err := tx.Authorize(actor, ViewRoom); err != nil {
-			return List[Member]{}, err
-		}
+	return viewAs(r, actor, ViewRoom, func(tx *Tx) (List[Member], error) {
 		moderator := tx.May(actor, Moderate)
 		load := func(id ssb.ID) (Member, bool) {
 			m, found := tx.member(id)
@@ -69,7 +66,11 @@ func (tx *Tx) search(search string, page Page, load func(key, value []byte) (Mem
 		longest := slices.MaxFunc(wanted, func(a, b string) int { return len(a) - len(b) })
 		list, err := paginate(tx, membersByWord, span{prefix: []byte(longest)}, page, func(key, value []byte) (Member, bool) {
 			m, found := load(key, value)
-			have := words(m.Note)
+			searchable := m.Note
+			for _, alias := range aliasesByOwner.suffixes(tx, idKey(m.ID)) {
+				searchable += " " + string(alias)
+			}
+			have := words(searchable)
 			for _, word := range wanted {
 				found = found && firstWithPrefix(have, word) != ""
 			}
@@ -102,10 +103,7 @@ func wordKey(word string, id ssb.ID) []byte { return slices.Concat([]byte(word),
 
 // Member returns one member.
 func (r *Registry) Member(actor Actor, id ssb.ID) (Member, error) {
-	return view(r, func(tx *Tx) (Member, error) {
-		if err := tx.Authorize(actor, ViewRoom); err != nil {
-			return Member{}, err
-		}
+	return viewAs(r, actor, ViewRoom, func(tx *Tx) (Member, error) {
 		m, found := tx.member(id)
 		if !found {
 			return Member{}, errNotMember
@@ -142,12 +140,12 @@ type Summary struct {
 
 // Summary returns the store at a glance.
 func (r *Registry) Summary(actor Actor) (Summary, error) {
-	return view(r, func(tx *Tx) (Summary, error) {
+	return viewAs(r, actor, ViewRoom, func(tx *Tx) (Summary, error) {
 		return Summary{
 			Members:    tx.count(memberCount),
 			HasAdmin:   tx.HasAdmin(),
 			StoreBytes: tx.bolt.Size(),
 			Format:     format,
-		}, tx.Authorize(actor, ViewRoom)
+		}, nil
 	})
 }

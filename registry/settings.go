@@ -31,17 +31,24 @@ func ParseMode(s string) (Mode, error) {
 
 // Settings are what admins choose for the room.
 type Settings struct {
-	Name          string `json:"name"`
-	Description   string `json:"description"`
-	Mode          Mode   `json:"mode"`
-	MemberInvites int    `json:"memberInvites"` // how many people a member's open invites may admit
+	Name            string `json:"name"`
+	Description     string `json:"description"`
+	Mode            Mode   `json:"mode"`
+	MemberInvites   int    `json:"memberInvites"` // how many people a member's open invites may admit
+	Language        string `json:"language"`      // for visitors who ask for none that we have
+	MaxAliases      int    `json:"maxAliases"`
+	AliasSubdomains bool   `json:"aliasSubdomains"`
+	AuditDays       int    `json:"auditDays"`
 }
 
-var defaultSettings = Settings{Mode: ModeCommunity, MemberInvites: 10}
+var defaultSettings = Settings{Mode: ModeCommunity, MemberInvites: 10, Language: "en", MaxAliases: 5, AuditDays: 90}
 
 // Features lists what the room offers, in the words of room.metadata.
 func (s Settings) Features() []string {
-	features := []string{"tunnel", "room2", "httpInvite"}
+	features := []string{"tunnel", "room2", "httpInvite", "httpAuth"}
+	if s.Mode != ModeRestricted {
+		features = append(features, "alias")
+	}
 	if s.Mode == ModeOpen {
 		features = append(features, "room1")
 	}
@@ -65,10 +72,14 @@ type field struct {
 
 func (s *Settings) fields() map[string]field {
 	return map[string]field{
-		"name":           textField(&s.Name, func(v string) (string, error) { return text.Line(v, 100) }),
-		"description":    textField(&s.Description, func(v string) (string, error) { return text.Lines(v, 1000) }),
-		"mode":           textField(&s.Mode, ParseMode),
-		"member-invites": numberField(&s.MemberInvites, 0, 10_000),
+		"name":             textField(&s.Name, func(v string) (string, error) { return text.Line(v, 100) }),
+		"description":      textField(&s.Description, func(v string) (string, error) { return text.Lines(v, 1000) }),
+		"mode":             textField(&s.Mode, ParseMode),
+		"member-invites":   numberField(&s.MemberInvites, 0, 10_000),
+		"language":         textField(&s.Language, ParseLanguage),
+		"max-aliases":      numberField(&s.MaxAliases, 0, 100),
+		"alias-subdomains": switchField(&s.AliasSubdomains),
+		"audit-days":       numberField(&s.AuditDays, 1, 3650),
 	}
 }
 
@@ -85,6 +96,23 @@ func numberField(p *int, least, most int) field {
 		set: func(v string) (err error) {
 			if *p, err = strconv.Atoi(text.Squeeze(v)); err != nil || *p < least || *p > most {
 				return fault.New(fault.Invalid, "bad_setting", "%q is not a whole number from %d to %d.", text.Excerpt(v), least, most)
+			}
+			return nil
+		},
+	}
+}
+
+func switchField(p *bool) field {
+	return field{
+		get: func() string { return map[bool]string{true: "on", false: "off"}[*p] },
+		set: func(v string) error {
+			switch strings.ToLower(text.Squeeze(v)) {
+			case "on", "true", "yes", "1":
+				*p = true
+			case "off", "false", "no", "0":
+				*p = false
+			default:
+				return fault.New(fault.Invalid, "bad_setting", "%q is neither on nor off.", text.Excerpt(v))
 			}
 			return nil
 		},

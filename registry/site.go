@@ -1,6 +1,12 @@
 package registry
 
-import "net/url"
+import (
+	"cmp"
+	"net"
+	"net/url"
+
+	"roomd/internal/ssb"
+)
 
 // Site says where the room is found. The server stores it at each start, so that
 // links come out right while no server runs.
@@ -16,6 +22,19 @@ func (s Site) Host() string {
 		return ""
 	}
 	return u.Hostname()
+}
+
+// WebSocketAddress returns the multiserver address of room over the web port.
+func (s Site) WebSocketAddress(room ssb.ID) string {
+	u, err := url.Parse(s.URL)
+	if err != nil {
+		return ""
+	}
+	scheme, port := "wss", "443"
+	if u.Scheme == "http" {
+		scheme, port = "ws", "80"
+	}
+	return scheme + "://" + net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), port)) + "~shs:" + room.Key()
 }
 
 // Site returns where the room is found: zero if it has never been served.

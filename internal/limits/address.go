@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"roomd/internal/fault"
+
 	"golang.org/x/time/rate"
 )
 
@@ -22,23 +24,24 @@ func (l Limits) AddressKey(addr netip.Addr) (key netip.Addr, limited bool) {
 	return addr, true
 }
 
-// rateTableSize bounds the addresses in each of a Rate's two generations.
-const rateTableSize = 16384
+// ErrTooMany refuses an address that is past a limit.
+var ErrTooMany = fault.New(fault.TooMany, "rate_limited", "There have been too many tries from your network. Wait a minute, then try again.")
+
+// rateTableSize bounds the addresses that a Rate remembers.
+const rateTableSize = 32768
 
 // Rate allows each address so many events a minute, in bounded memory.
 type Rate struct {
 	limits    Limits
 	perMinute int
 
-	// When recent is full it replaces older, so the addresses that are
-	// forgotten are those that have been quiet for longest.
-	mu            sync.Mutex
-	recent, older map[netip.Addr]*rate.Limiter
+	mu      sync.Mutex
+	buckets *Table[netip.Addr, *rate.Limiter]
 }
 
 // NewRate returns a Rate that honours l's exemptions.
 func (l Limits) NewRate(perMinute int) *Rate {
-	return &Rate{limits: l, perMinute: perMinute, recent: map[netip.Addr]*rate.Limiter{}}
+	return &Rate{limits: l, perMinute: perMinute, buckets: NewTable[netip.Addr, *rate.Limiter](rateTableSize)}
 }
 
 // Allow counts an event if addr has any left, and reports whether it had.
@@ -60,20 +63,11 @@ func (r *Rate) bucket(addr netip.Addr, create bool) *rate.Limiter {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if bucket := r.recent[key]; bucket != nil {
-		return bucket
-	}
-	bucket := r.older[key]
-	if bucket == nil {
-		if !create {
-			return nil
-		}
+	bucket, found := r.buckets.Get(key)
+	if !found && create {
 		bucket = rate.NewLimiter(rate.Every(time.Minute/time.Duration(r.perMinute)), r.perMinute)
+		r.buckets.Put(key, bucket)
 	}
-	if len(r.recent) >= rateTableSize {
-		r.older, r.recent = r.recent, map[netip.Addr]*rate.Limiter{}
-	}
-	r.recent[key] = bucket
 	return bucket
 }
 

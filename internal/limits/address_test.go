@@ -43,14 +43,14 @@ func TestRateTableIsBounded(t *testing.T) {
 	persistent := netip.MustParseAddr("192.0.2.1")
 	rate.Allow(persistent)
 	addr := netip.MustParseAddr("10.0.0.0")
-	for i := range 3 * rateTableSize {
+	for i := range 2 * rateTableSize {
 		addr = addr.Next()
 		rate.Allow(addr)
 		if i%1000 == 0 && !rate.Spent(persistent) {
 			t.Fatal("a flood of other addresses freed one that keeps trying")
 		}
 	}
-	if size := len(rate.recent) + len(rate.older); size > 2*rateTableSize {
+	if size := len(rate.buckets.recent) + len(rate.buckets.older); size > rateTableSize {
 		t.Errorf("the table holds %d addresses", size)
 	}
 }

@@ -12,6 +12,10 @@ type Limits struct {
 	// Exempt addresses have no per-address limits.
 	Exempt []netip.Prefix
 
+	// TriesPerMinute bounds, each per address: knocks, rejoins, open invites,
+	// strangers' aliases and failed sign-ins.
+	TriesPerMinute int
+
 	// The web server.
 	Web Web
 
@@ -41,6 +45,8 @@ type Limits struct {
 // Default returns the limits of a real room.
 func Default() Limits {
 	return Limits{
+		TriesPerMinute: 10,
+
 		Web: defaultWeb,
 
 		Handshake:            10 * time.Second,

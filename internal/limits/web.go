@@ -5,7 +5,7 @@ import "time"
 // Web holds the web server's bounds.
 type Web struct {
 	GuessesPerMinute int // unknown invite codes, per address
-	TriesPerMinute   int // knocks, rejoins, open invites and failed sign-ins, each per address
+	SignInsPerMinute int // sign-ins begun in a browser, per address
 
 	PublicBody int64 // bytes in a request from anyone
 	MemberBody int64 // bytes in a request from someone signed in
@@ -22,7 +22,7 @@ type Web struct {
 
 var defaultWeb = Web{
 	GuessesPerMinute: 10,
-	TriesPerMinute:   10,
+	SignInsPerMinute: 240,
 
 	PublicBody: 16 << 10,
 	MemberBody: 256 << 10,

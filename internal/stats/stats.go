@@ -16,6 +16,8 @@ type Stats struct {
 	RelayedBytes atomic.Int64 // since the start
 	Claims       atomic.Int64 // since the start
 
+	history history
+
 	mu       sync.Mutex
 	refusals map[string]int64
 }

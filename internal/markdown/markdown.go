@@ -1,0 +1,86 @@
+// Package markdown renders notices. HTML in them stays text, and nothing in them
+// loads from another origin or runs.
+package markdown
+
+import (
+	"html/template"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/yuin/goldmark"
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/extension"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
+)
+
+var converter = goldmark.New(
+	goldmark.WithParser(parser.NewParser(
+		parser.WithBlockParsers(without(parser.DefaultBlockParsers(), parser.NewHTMLBlockParser())...),
+		parser.WithInlineParsers(without(parser.DefaultInlineParsers(), parser.NewRawHTMLParser())...),
+		parser.WithParagraphTransformers(parser.DefaultParagraphTransformers()...),
+	)),
+	goldmark.WithExtensions(extension.Linkify, extension.Strikethrough),
+)
+
+func without[Parser any](all []util.PrioritizedValue, unwanted Parser) []util.PrioritizedValue {
+	return slices.DeleteFunc(all, func(v util.PrioritizedValue) bool { return v.Value == any(unwanted) })
+}
+
+// Render returns source as HTML whose highest heading has the level top.
+func Render(source string, top int) (template.HTML, error) {
+	raw := []byte(source)
+	document := converter.Parser().Parse(text.NewReader(raw))
+	var nodes []ast.Node
+	_ = ast.Walk(document, func(node ast.Node, entering bool) (ast.WalkStatus, error) { // never fails
+		if entering {
+			nodes = append(nodes, node)
+		}
+		return ast.WalkContinue, nil
+	})
+
+	var above []int // the levels, as written, of the headings that enclose this place
+	for _, node := range nodes {
+		switch n := node.(type) {
+		case *ast.Heading: // screen readers expect no level to be skipped
+			above = append(slices.DeleteFunc(above, func(level int) bool { return level >= n.Level }), n.Level)
+			n.Level = min(top+len(above)-1, 6)
+		case *ast.Image:
+			relink(n, n.Destination)
+		case *ast.Link:
+			relink(n, n.Destination)
+		case *ast.AutoLink:
+			if n.AutoLinkType == ast.AutoLinkURL && !safe(n.URL(raw)) {
+				n.Parent().ReplaceChild(n.Parent(), n, ast.NewString(n.Label(raw)))
+			}
+		}
+	}
+
+	var html strings.Builder
+	err := converter.Renderer().Render(&html, raw, document)
+	return template.HTML(html.String()), err
+}
+
+// relink makes node a plain link if its destination is safe, and else plain text.
+func relink(node ast.Node, destination []byte) {
+	var replacement ast.Node = ast.NewTextBlock()
+	if safe(destination) {
+		link := ast.NewLink()
+		link.Destination, replacement = destination, link
+	}
+	if !node.HasChildren() {
+		node.AppendChild(node, ast.NewString(destination))
+	}
+	for node.HasChildren() {
+		replacement.AppendChild(replacement, node.FirstChild())
+	}
+	node.Parent().ReplaceChild(node.Parent(), node, replacement)
+}
+
+// safe judges a destination as it will be written, with its entities resolved.
+func safe(destination []byte) bool {
+	u, err := url.Parse(string(util.URLEscape(destination, true)))
+	return err == nil && slices.Contains([]string{"", "http", "https", "mailto", "ssb"}, u.Scheme)
+}

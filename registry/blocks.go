@@ -1,0 +1,86 @@
+package registry
+
+import (
+	"cmp"
+	"time"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+	"roomd/internal/text"
+)
+
+// Block keeps a key out of the room in every mode.
+type Block struct {
+	ID      ssb.ID    `json:"id"`
+	Serial  uint64    `json:"serial"`
+	Reason  string    `json:"reason,omitempty"`
+	By      Actor     `json:"by"`
+	Created time.Time `json:"created"`
+}
+
+// ErrBlocked refuses a blocked key.
+var ErrBlocked = fault.New(fault.Forbidden, "blocked", "That ID is blocked from this room.")
+
+// Block ends all that id has in the room, and keeps them out.
+func (r *Registry) Block(actor Actor, id ssb.ID, reason string) error {
+	reason, err := text.Line(reason, 200)
+	if err != nil {
+		return fault.In("reason", err)
+	}
+	return r.Update(func(tx *Tx) error {
+		if err := tx.Authorize(actor, Moderate, tx.role(id)); err != nil {
+			return err
+		}
+		tx.Record(actor, "block.add", id.String(), reason)
+		return tx.block(Block{ID: id, Reason: reason, By: actor, Created: tx.Now})
+	})
+}
+
+func (tx *Tx) block(b Block) error {
+	if b.ID == tx.room {
+		return errRoomItself
+	}
+	if m, found := tx.member(b.ID); found {
+		if err := tx.expel(m); err != nil {
+			return err
+		}
+	}
+	tx.dropAliases(b.ID) // in an open room, others than members hold them too
+
+	if earlier, found := blocks.get(tx, idKey(b.ID)); found {
+		earlier.Reason = cmp.Or(b.Reason, earlier.Reason)
+		b = earlier
+	} else {
+		b.Serial = blocksBySerial.nextSerial(tx)
+	}
+	blocks.put(tx, idKey(b.ID), b)
+	blocksBySerial.put(tx, serialKey(b.Serial), b.ID)
+	tx.change.IDs = append(tx.change.IDs, b.ID)
+	return nil
+}
+
+// Unblock lifts a block. It gives back nothing that the block ended.
+func (r *Registry) Unblock(actor Actor, id ssb.ID) error {
+	return r.Update(func(tx *Tx) error {
+		if err := tx.Authorize(actor, Moderate); err != nil {
+			return err
+		}
+		b, found := blocks.get(tx, idKey(id))
+		if !found {
+			return fault.New(fault.NotFound, "not_blocked", "That ID is not blocked.")
+		}
+		blocks.delete(tx, idKey(id))
+		blocksBySerial.delete(tx, serialKey(b.Serial))
+		tx.Record(actor, "block.remove", id.String(), "")
+		return nil
+	})
+}
+
+// Blocks lists the blocks, newest first.
+func (r *Registry) Blocks(actor Actor, page Page) (List[Block], error) {
+	return viewAs(r, actor, Moderate, func(tx *Tx) (List[Block], error) {
+		return paginate(tx, blocksBySerial.bucket, span{backward: true}, page, func(_, value []byte) (Block, bool) {
+			return blocks.get(tx, idKey(blocksBySerial.decode(tx, value)))
+		})
+	})
+}

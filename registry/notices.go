@@ -1,0 +1,134 @@
+package registry
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"golang.org/x/text/language"
+
+	"roomd/internal/fault"
+	"roomd/internal/text"
+)
+
+// NoticeKind says what a notice is for.
+type NoticeKind string
+
+// The kinds of notice.
+const (
+	NoticeDescription   NoticeKind = "description"
+	NoticeNews          NoticeKind = "news"
+	NoticeCodeOfConduct NoticeKind = "code-of-conduct"
+	NoticePrivacyPolicy NoticeKind = "privacy-policy"
+)
+
+// NoticeKinds returns every kind, in the order that pages show them.
+func NoticeKinds() []NoticeKind {
+	return []NoticeKind{NoticeDescription, NoticeNews, NoticeCodeOfConduct, NoticePrivacyPolicy}
+}
+
+// Notice is a public text in Markdown. There is one for each kind and language.
+type Notice struct {
+	Serial   uint64     `json:"serial"`
+	Kind     NoticeKind `json:"kind"`
+	Language string     `json:"language"`
+	Title    string     `json:"title,omitempty"`
+	Content  string     `json:"content"`
+	Updated  time.Time  `json:"updated"`
+}
+
+// ErrNoNotice is the answer for a notice that nobody has written.
+var ErrNoNotice = fault.New(fault.NotFound, "no_notice", "This room has no such notice.")
+
+// ParseLanguage returns the canonical form of a language tag.
+func ParseLanguage(s string) (string, error) {
+	tag, err := language.Parse(text.Squeeze(s))
+	if err != nil || tag.IsRoot() || len(s) > 35 {
+		return "", fault.New(fault.Invalid, "bad_language", "%q is not a language code. Write it like en, de or pt-BR.", text.Excerpt(s))
+	}
+	return tag.String(), nil
+}
+
+// locate checks and tidies what identifies n, and returns its key.
+func (n *Notice) locate() (key []byte, err error) {
+	if !slices.Contains(NoticeKinds(), n.Kind) {
+		return nil, fault.New(fault.Invalid, "bad_notice", "A notice is one of: description, news, code-of-conduct, privacy-policy.")
+	}
+	n.Language, err = ParseLanguage(n.Language)
+	return []byte(string(n.Kind) + "/" + n.Language), err
+}
+
+// PutNotice writes or replaces the notice of n's kind and language.
+func (r *Registry) PutNotice(actor Actor, n Notice) error {
+	return r.Update(func(tx *Tx) error {
+		if err := tx.Authorize(actor, Moderate); err != nil {
+			return err
+		}
+		n.Serial = 0
+		err := tx.putNotice(&n)
+		tx.Record(actor, "notice.set", string(n.Kind), n.Language)
+		return err
+	})
+}
+
+func (tx *Tx) putNotice(n *Notice) error {
+	key, err := n.locate()
+	if err != nil {
+		return err
+	}
+	if n.Title, err = text.Line(n.Title, 200); err != nil {
+		return fault.In("title", err)
+	}
+	if n.Content, err = text.Lines(n.Content, 25_000); err != nil {
+		return fault.In("content", err)
+	}
+	if n.Content == "" {
+		return fault.New(fault.Invalid, "bad_notice", "The notice has no text.")
+	}
+	if earlier, found := notices.get(tx, key); found {
+		n.Serial = earlier.Serial
+	} else if n.Serial == 0 {
+		n.Serial = notices.nextSerial(tx)
+	}
+	n.Updated = tx.Now
+	notices.put(tx, key, *n)
+	return nil
+}
+
+// DeleteNotice removes the notice of a kind and language.
+func (r *Registry) DeleteNotice(actor Actor, kind NoticeKind, language string) error {
+	return r.Update(func(tx *Tx) error {
+		n := Notice{Kind: kind, Language: language}
+		key, err := n.locate()
+		if err = cmp.Or(tx.Authorize(actor, Moderate), err); err != nil {
+			return err
+		}
+		if !notices.has(tx, key) {
+			return ErrNoNotice
+		}
+		notices.delete(tx, key)
+		tx.Record(actor, "notice.remove", string(kind), n.Language)
+		return nil
+	})
+}
+
+// Notices returns the notices of one kind, or with an empty kind all of them.
+func (r *Registry) Notices(kind NoticeKind) ([]Notice, error) {
+	return view(r, func(tx *Tx) (all []Notice, _ error) {
+		for _, k := range NoticeKinds() {
+			if kind == "" || kind == k {
+				for _, n := range notices.records(tx, span{prefix: []byte(k)}) {
+					all = append(all, n)
+				}
+			}
+		}
+		return all, nil
+	})
+}
+
+// WrittenNotices returns the kinds that have a notice, without reading any.
+func (r *Registry) WrittenNotices() ([]NoticeKind, error) {
+	return view(r, func(tx *Tx) ([]NoticeKind, error) {
+		return slices.DeleteFunc(NoticeKinds(), func(k NoticeKind) bool { return notices.suffixes(tx, []byte(k)) == nil }), nil
+	})
+}

@@ -1,0 +1,91 @@
+package registry
+
+import (
+	"bytes"
+	"cmp"
+	"sync"
+	"unicode/utf8"
+
+	"golang.org/x/crypto/bcrypt"
+
+	"roomd/internal/fault"
+	"roomd/internal/secret"
+	"roomd/internal/ssb"
+)
+
+const (
+	minPassword = 10 // characters
+	maxPassword = 72 // bytes: all that bcrypt reads
+)
+
+// One answer for every cause, or it would tell strangers who is a member.
+var errWrongPassword = fault.New(fault.Forbidden, "signin_wrong_password", "That ID and password do not match. A password works only after you have set one on your own page.")
+
+// decoy is compared with when there is no password, so that both take as long.
+var decoy = sync.OnceValue(func() []byte {
+	hash, _ := bcrypt.GenerateFromPassword([]byte(secret.New()), bcrypt.DefaultCost) // fails only on a long one
+	return hash
+})
+
+// SetPassword sets actor's own password, or with an empty one removes it. It ends
+// their other sessions than keep, in case the old one was known.
+func (r *Registry) SetPassword(actor Actor, password, keep string) (err error) {
+	var hash []byte
+	if password != "" {
+		if utf8.RuneCountInString(password) < minPassword || len(password) > maxPassword {
+			return fault.New(fault.Invalid, "bad_password", "A password needs at least %d characters, and at most %d bytes.", minPassword, maxPassword)
+		}
+		if hash, err = bcrypt.GenerateFromPassword([]byte(password), bcrypt.DefaultCost); err != nil {
+			return err
+		}
+	}
+	return r.Update(func(tx *Tx) error {
+		if tx.role(actor.ID) == RoleNone || actor.ceiling != RoleNone {
+			return errMembersOnly
+		}
+		for _, c := range tx.signIns(actor) {
+			if !bytes.Equal(c.Hash, secret.Hash(keep)) {
+				tx.dropCredential(c)
+			}
+		}
+		if hash == nil {
+			passwords.delete(tx, idKey(actor.ID))
+			tx.Record(actor, "password.remove", "", "")
+			return nil
+		}
+		passwords.put(tx, idKey(actor.ID), string(hash))
+		tx.Record(actor, "password.set", "", "")
+		return nil
+	})
+}
+
+// HasPassword reports whether actor has set a password.
+func (r *Registry) HasPassword(actor Actor) (bool, error) {
+	return view(r, func(tx *Tx) (bool, error) { return passwords.has(tx, idKey(actor.ID)), nil })
+}
+
+// SignInWithPassword returns a session's secret for the member whose ID or alias
+// is login. It takes bcrypt's time whatever the outcome.
+func (r *Registry) SignInWithPassword(login, password string) (string, error) {
+	id, notAnID := ssb.ParseID(login)
+	hash, err := view(r, func(tx *Tx) (string, error) {
+		if notAnID != nil {
+			alias, _ := aliases.get(tx, aliasKey(login))
+			id = alias.Owner
+		}
+		hash, _ := passwords.get(tx, idKey(id))
+		return hash, nil
+	})
+	if err != nil {
+		return "", err
+	}
+	if bcrypt.CompareHashAndPassword([]byte(cmp.Or(hash, string(decoy()))), []byte(password)) != nil || hash == "" {
+		return "", errWrongPassword
+	}
+	return update(r, func(tx *Tx) (string, error) {
+		if now, _ := passwords.get(tx, idKey(id)); now != hash {
+			return "", errWrongPassword // changed while we compared
+		}
+		return tx.startSession(As(id), "password")
+	})
+}

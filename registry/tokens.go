@@ -1,0 +1,111 @@
+package registry
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+	"roomd/internal/text"
+)
+
+// Token lets a program use the admin API as its owner, with at most Role.
+type Token struct {
+	Serial  uint64
+	Name    string
+	Owner   Actor
+	Role    Role
+	Created time.Time
+	Secret  string // only when it has just been made
+}
+
+func (c credential) token() Token { return Token{c.Serial, c.Name, c.Owner, c.Role, c.Created, ""} }
+
+// tokenPrefix lets people and secret scanners know a token when they see one.
+const tokenPrefix = "roomd_"
+
+// ErrBadToken is the answer for a token that is unknown or revoked.
+var ErrBadToken = fault.New(fault.Unauthenticated, "bad_token", "This needs a valid API token, in the header Authorization: Bearer TOKEN.")
+
+// NewToken makes a token for the member id, or with the zero ID for the actor.
+// Without a role it carries its owner's.
+func (r *Registry) NewToken(actor Actor, id ssb.ID, name string, role Role) (Token, error) {
+	name, err := text.Line(name, 100)
+	if err != nil {
+		return Token{}, fault.In("name", err)
+	}
+	return update(r, func(tx *Tx) (Token, error) {
+		owner, err := tx.onBehalf(actor, id)
+		switch {
+		case err != nil:
+			return Token{}, err
+		case actor.ceiling != RoleNone: // or revoking a leaked token would not be the end of it
+			return Token{}, fault.New(fault.Forbidden, "forbidden", "A token cannot make tokens. Use the dashboard or the command line.")
+		case role > tx.RoleOf(owner):
+			return Token{}, fault.New(fault.Forbidden, "forbidden", "A token carries at most its owner's role.")
+		case len(tx.credentialsOf(owner.ID, kindToken)) >= maxCredentials:
+			return Token{}, fault.New(fault.Conflict, "token_cap", "One owner can have %d tokens. Revoke one first.", maxCredentials)
+		}
+		c := credential{Kind: kindToken, Owner: owner, Issuer: actor, Created: tx.Now, Serial: tokens.nextSerial(tx), Name: name, Role: cmp.Or(role, tx.RoleOf(owner))}
+		token := c.token()
+		token.Secret = tx.issue(c, tokenPrefix)
+		tx.Record(actor, "token.create", Label(c.Serial), c.Role.String()+" for "+owner.String())
+		return token, nil
+	})
+}
+
+// TokenActor returns whom a token's secret acts for.
+func (r *Registry) TokenActor(token string) (Actor, error) {
+	return view(r, func(tx *Tx) (Actor, error) {
+		c, live := tx.credential(kindToken, token)
+		if !live {
+			return Visitor, ErrBadToken
+		}
+		c.Owner.ceiling = max(c.Role, RoleMember)
+		return c.Owner, nil
+	})
+}
+
+// Tokens lists tokens, newest first: everyone's for an admin, else the actor's own.
+func (r *Registry) Tokens(actor Actor, page Page) (List[Token], error) {
+	return viewAs(r, actor, ViewRoom, func(tx *Tx) (List[Token], error) {
+		if tx.May(actor, Impersonate) {
+			return paginate(tx, tokens.bucket, span{backward: true}, page, func(_, value []byte) (Token, bool) {
+				c, found := credentials.get(tx, tokens.decode(tx, value))
+				return c.token(), found
+			})
+		}
+		own := List[Token]{Items: []Token{}}
+		for _, c := range tx.credentialsOf(actor.ID, kindToken) {
+			own.Items = append(own.Items, c.token())
+		}
+		slices.SortFunc(own.Items, func(a, b Token) int { return cmp.Compare(b.Serial, a.Serial) })
+		return own, nil
+	})
+}
+
+// RevokeToken ends the token that ref names: its number, or its secret. Its owner
+// may, and any admin.
+func (r *Registry) RevokeToken(actor Actor, ref string) error {
+	return r.Update(func(tx *Tx) error {
+		c, found := tx.credential(kindToken, text.Squeeze(ref))
+		if serial, ok := ParseLabel(ref); ok {
+			hash, _ := tokens.get(tx, serialKey(serial))
+			c, found = credentials.get(tx, hash)
+		}
+		action := Impersonate
+		if found && c.Owner.Is(actor) {
+			action = ViewRoom
+		}
+		if err := tx.Authorize(actor, action, c.Role); err != nil {
+			return err
+		}
+		if !found {
+			return fault.New(fault.NotFound, "no_token", "There is no such token. Give its number from the list.")
+		}
+		tx.dropCredential(c)
+		tx.Record(actor, "token.revoke", Label(c.Serial), "")
+		return nil
+	})
+}
