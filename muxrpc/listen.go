@@ -70,6 +70,7 @@ func (s *Server) removeListener(listener net.Listener) {
 // handshake is a connection that is not on the roster yet.
 type handshake struct {
 	conn    net.Conn
+	from    netip.Addr
 	release func()        // gives its slot back
 	id      ssb.ID        // once proven and authorized
 	done    chan struct{} // closed once it is on the roster, or has failed
@@ -84,7 +85,7 @@ func (s *Server) ServeConn(conn net.Conn, from netip.Addr) {
 		_ = conn.Close()
 		return
 	}
-	h := &handshake{conn: conn, release: release, done: make(chan struct{})}
+	h := &handshake{conn: conn, from: from, release: release, done: make(chan struct{})}
 	if conn.SetDeadline(time.Now().Add(s.limits.Handshake)) != nil || !s.beginHandshake(h) {
 		release()
 		_ = conn.Close()
@@ -155,7 +156,7 @@ func (s *Server) shakeHands(h *handshake) *peer {
 	if conn, ok := h.conn.(*net.TCPConn); ok {
 		keepAlive(conn)
 	}
-	p := &peer{server: s, id: keys.Peer}
+	p := &peer{server: s, id: keys.Peer, from: h.from}
 	p.session = rpc.NewSession(h.conn, keys, &s.sessionLimits, p)
 	if !s.admit(p) {
 		p.session.Close()

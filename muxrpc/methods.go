@@ -11,7 +11,7 @@ import (
 
 var (
 	errOutsider = errors.New("only members of this room may ask that")
-	errStore    = errors.New("the room cannot read its registry")
+	errStore    = errors.New("the room cannot use its registry")
 )
 
 // method runs on the caller's reader, so if it blocks it holds up only that
@@ -33,6 +33,13 @@ func methodTable() map[string]method {
 		"room.attendants": {rpc.Source, (*peer).attendants},
 		"room.members":    {rpc.Source, (*peer).members},
 		"room.connect":    {rpc.Duplex, (*peer).connect},
+
+		"room.registerAlias": async((*peer).registerAlias),
+		"room.revokeAlias":   async((*peer).revokeAlias),
+		"room.listAliases":   async((*peer).listAliases),
+
+		"httpAuth.sendSolution":           async((*peer).sendSolution),
+		"httpAuth.invalidateAllSolutions": async((*peer).invalidateAllSolutions),
 
 		"tunnel.isRoom":    async((*peer).metadata),
 		"tunnel.ping":      async((*peer).ping),

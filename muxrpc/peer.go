@@ -2,6 +2,7 @@ package muxrpc
 
 import (
 	"errors"
+	"net/netip"
 	"time"
 
 	"roomd/internal/ssb"
@@ -12,6 +13,7 @@ import (
 type peer struct {
 	server  *Server
 	id      ssb.ID
+	from    netip.Addr // for per-address limits only
 	session *rpc.Session
 
 	lastLeave time.Time // the reader's

@@ -5,6 +5,7 @@ import (
 	"net"
 	"os"
 
+	"roomd/internal/fault"
 	"roomd/muxrpc/boxstream"
 	"roomd/muxrpc/rpc"
 	"roomd/muxrpc/shs"
@@ -49,6 +50,20 @@ func (s *Server) countRefusal(err error) bool {
 		}
 	}
 	return false
+}
+
+// explain counts an operation's error, and returns what a peer may be told of it.
+func (s *Server) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	refusal := fault.From(err)
+	if refusal == nil {
+		s.log.Error("a call failed", "error", err)
+		return errStore
+	}
+	s.stats.Refuse(refusal.Reason)
+	return refusal
 }
 
 func handshakeRefusal(err error) string {

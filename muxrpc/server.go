@@ -6,7 +6,7 @@
 //	listen.go     accepts it and shakes hands
 //	standing.go   asks the registry who it is, again after every change
 //	roster.go     files it under its key, and decides whether that key is listed
-//	methods.go    answers its calls, with presence.go, tunnel.go and ping.go
+//	methods.go    answers its calls, with a file for each group of them
 //
 // The wire layers are the packages shs, boxstream and rpc.
 //
@@ -15,13 +15,17 @@
 package muxrpc
 
 import (
+	"bytes"
 	"context"
 	"log/slog"
+	"maps"
 	"net"
+	"slices"
 	"sync"
 	"time"
 
 	"roomd/internal/limits"
+	"roomd/internal/signin"
 	"roomd/internal/ssb"
 	"roomd/internal/stats"
 	"roomd/muxrpc/rpc"
@@ -50,10 +54,12 @@ type Server struct {
 	stats    *stats.Stats
 	log      *slog.Logger
 
-	handshaker     *shs.Server
-	handshakeSlots *limits.Slots
-	sessionLimits  rpc.Limits
-	methods        map[string]method
+	handshaker       *shs.Server
+	handshakeSlots   *limits.Slots
+	sessionLimits    rpc.Limits
+	methods          map[string]method
+	signIns          *signin.Board
+	strangersAliases *limits.Rate
 
 	quit    chan struct{}  // closed, under mu, by Shutdown
 	running sync.WaitGroup // the watcher and every connection
@@ -94,7 +100,9 @@ func New(config Config) *Server {
 			Queue: l.QueueBytes, Budget: rpc.NewBudget(l.TotalQueueBytes), Backlog: l.PresenceBacklog,
 			StallBytes: l.StallBytes, StallTime: l.Stall, Write: l.Write, Linger: linger,
 		},
-		methods: methodTable(),
+		methods:          methodTable(),
+		signIns:          signin.NewBoard(config.Key.ID),
+		strangersAliases: l.NewRate(l.TriesPerMinute),
 
 		quit:       make(chan struct{}),
 		changes:    changes{ids: map[ssb.ID]struct{}{}, ready: make(chan struct{}, 1)},
@@ -118,6 +126,15 @@ func (s *Server) Online(id ssb.ID) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.accounts[id] != nil
+}
+
+// Attendants returns up to n of the keys that are listed, in a stable order.
+func (s *Server) Attendants(n int) []ssb.ID {
+	s.mu.Lock()
+	ids := slices.Collect(maps.Keys(s.presence.listed))
+	s.mu.Unlock()
+	slices.SortFunc(ids, func(a, b ssb.ID) int { return bytes.Compare(a[:], b[:]) })
+	return ids[:min(n, len(ids))]
 }
 
 // Healthy reports whether the server is accepting connections.
