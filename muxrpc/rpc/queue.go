@@ -12,6 +12,15 @@ import (
 // peers who have spent it cannot stop the others.
 const nearlyEmpty = 16 << 10
 
+// What a queue is charged for besides its packets' bytes.
+const (
+	segmentCost = 112 // a segment, as the allocator rounds it
+	sliceCost   = 24  // an entry of segment.bodies
+)
+
+// smallShared is the most shared bytes that are copied to keep a chunk in use.
+const smallShared = 1024
+
 // Budget bounds the bytes queued over many sessions.
 type Budget struct {
 	limit int64
@@ -24,11 +33,12 @@ func NewBudget(bytes int) *Budget { return &Budget{limit: int64(bytes)} }
 // Used returns the bytes queued now.
 func (b *Budget) Used() int64 { return b.used.Load() }
 
-// load measures what is waiting to be written.
+// load measures the memory that waits to be written. Only the free end of the
+// last chunk goes uncounted.
 type load struct {
 	bytes   int
-	relayed int // the part that came from Relay
-	pushed  int // the part that came from Push
+	relayed int // the part that came from other peers
+	pushed  int // the packets that came from Push
 }
 
 // segment is a link in a queue: a pooled chunk of copied bytes, or a reference
@@ -66,16 +76,26 @@ func (q *queue) link(seg *segment) {
 	q.tail = seg
 }
 
-func (q *queue) copyIn(p []byte) {
+// copyIn returns the memory that p takes up.
+func (q *queue) copyIn(p []byte) (cost int) {
+	cost = len(p)
 	for len(p) > 0 {
-		if q.tail == nil || !q.tail.pooled || len(q.tail.data) == cap(q.tail.data) {
+		if !q.endsInChunk() || len(q.tail.data) == cap(q.tail.data) {
 			q.link(chunks.Get().(*segment))
+			cost += segmentCost
 		}
 		n := min(len(p), cap(q.tail.data)-len(q.tail.data))
 		q.tail.data = append(q.tail.data, p[:n]...)
 		p = p[n:]
 	}
+	return cost
 }
+
+func (q *queue) endsInChunk() bool { return q.tail != nil && q.tail.pooled }
+
+// prefersCopy reports whether size shared bytes are cheaper copied. A reference
+// strands the rest of the last chunk, but spares an idle queue a whole one.
+func (q *queue) prefersCopy(size int) bool { return size <= smallShared && q.endsInChunk() }
 
 func (q *queue) wakeSenders() {
 	if q.wake != nil {
@@ -87,14 +107,29 @@ func (q *queue) wakeSenders() {
 // enqueue copies a packet into the queue. Like all that follows in this file,
 // it needs s.mu.
 func (s *Session) enqueue(flags byte, number int32, body []byte) {
-	s.copyPacket(flags, number, body)
-	s.charge(load{bytes: headerSize + len(body)})
+	s.charge(load{bytes: s.copyPacket(flags, number, body)})
 }
 
-func (s *Session) copyPacket(flags byte, number int32, body []byte) {
+// enqueueRelayed is enqueue for a packet that another peer caused.
+func (s *Session) enqueueRelayed(flags byte, number int32, body []byte) {
+	cost := s.copyPacket(flags, number, body)
+	s.charge(load{bytes: cost, relayed: cost})
+}
+
+func (s *Session) copyPacket(flags byte, number int32, body []byte) (cost int) {
 	h := header{flags, uint32(len(body)), number}.encode()
-	s.queue.copyIn(h[:])
-	s.queue.copyIn(body)
+	return s.queue.copyIn(h[:]) + s.queue.copyIn(body)
+}
+
+// share queues a reference to shared bytes, and charges for the room that it
+// strands in the chunk before it.
+func (s *Session) share(seg *segment, l load) {
+	if q := &s.queue; q.endsInChunk() {
+		s.charge(load{bytes: cap(q.tail.data) - len(q.tail.data)})
+	}
+	s.queue.link(seg)
+	l.bytes += segmentCost + sliceCost*len(seg.bodies)
+	s.charge(l)
 }
 
 // charge books what was just queued to the last segment, and sees that a writer runs.
@@ -114,7 +149,7 @@ func (s *Session) discharge(seg *segment) {
 	q.add(seg.load, -1)
 	s.limits.Budget.used.Add(-int64(seg.bytes))
 	if !q.fullSince.IsZero() {
-		if q.moved += seg.bytes; q.moved >= s.limits.StallBytes || q.bytes == 0 {
+		if q.moved += seg.wireSize(); q.moved >= s.limits.StallBytes || q.bytes == 0 {
 			q.fullSince, q.moved = time.Time{}, 0
 			q.wakeSenders()
 		}
@@ -123,6 +158,14 @@ func (s *Session) discharge(seg *segment) {
 		*seg = segment{data: seg.data[:0], pooled: true}
 		chunks.Put(seg)
 	}
+}
+
+// wireSize is what the peer has taken once the segment is written.
+func (seg *segment) wireSize() int {
+	if seg.bodies != nil {
+		return seg.pushed
+	}
+	return len(seg.data)
 }
 
 func (l *load) add(other load, sign int) {

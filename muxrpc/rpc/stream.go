@@ -42,8 +42,7 @@ func (st *Stream) Relay(data []byte, cancel <-chan struct{}) error {
 			return err
 		}
 		n := min(len(data), maxRelayed)
-		s.copyPacket(flagStream|flagBinary, st.number, data[:n])
-		s.charge(load{bytes: headerSize + n, relayed: headerSize + n})
+		s.enqueueRelayed(flagStream|flagBinary, st.number, data[:n])
 		data = data[n:]
 	}
 	return nil
@@ -66,8 +65,8 @@ func (st *Stream) Send(value any) error {
 	return nil
 }
 
-// Push sends each body as a JSON packet without copying it, so many streams can
-// share bodies that nobody changes again. It does not block. If the peer is
+// Push sends each body as a JSON packet. It may keep the bodies, so many streams
+// can share them and nobody may change them again. It does not block. If the peer is
 // already more than Limits.Backlog behind, it aborts the session instead.
 func (st *Stream) Push(bodies [][]byte) {
 	s := st.session
@@ -84,12 +83,17 @@ func (st *Stream) Push(bodies [][]byte) {
 	for _, body := range bodies {
 		size += headerSize + len(body)
 	}
-	s.queue.link(&segment{bodies: bodies, number: st.number})
-	s.charge(load{bytes: size, pushed: size})
+	if !s.queue.prefersCopy(size) {
+		s.share(&segment{bodies: bodies, number: st.number}, load{bytes: size, pushed: size})
+		return
+	}
+	for _, body := range bodies {
+		s.charge(load{bytes: s.copyPacket(flagStream|flagJSON, st.number, body), pushed: headerSize + len(body)})
+	}
 }
 
 // SendShared sends one JSON packet of any size, made of parts that nobody
-// changes again. It neither copies nor blocks, so the caller must bound its
+// changes again. It does not block, so the caller must bound its
 // use, by the peer's calls or with [Session.Behind].
 func (st *Stream) SendShared(parts ...[]byte) {
 	s := st.session
@@ -103,11 +107,18 @@ func (st *Stream) SendShared(parts ...[]byte) {
 		size += len(part)
 	}
 	h := header{flagStream | flagJSON, uint32(size), st.number}.encode()
-	s.queue.link(&segment{data: h[:]})
-	s.charge(load{bytes: headerSize})
+	s.enqueueShared(h[:])
 	for _, part := range parts {
-		s.queue.link(&segment{data: part})
-		s.charge(load{bytes: len(part)})
+		s.enqueueShared(part)
+	}
+}
+
+// enqueueShared needs s.mu.
+func (s *Session) enqueueShared(part []byte) {
+	if s.queue.prefersCopy(len(part)) {
+		s.charge(load{bytes: s.queue.copyIn(part)})
+	} else {
+		s.share(&segment{data: part}, load{bytes: len(part)})
 	}
 }
 
