@@ -69,3 +69,6 @@ func (p *peer) Closed(cause error) {
 
 // internal needs Server.mu.
 func (p *peer) internal() bool { return p.account != nil && p.account.standing.Internal() }
+
+// member needs Server.mu.
+func (p *peer) member() bool { return p.account != nil && p.account.standing.Member() }

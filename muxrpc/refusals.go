@@ -24,6 +24,7 @@ const (
 	refusedTunnelTarget     = "tunnel_no_target"
 	refusedTunnelPair       = "tunnels_per_pair"
 	refusedTunnelOutsiders  = "outsider_tunnels"
+	refusedTunnelGuests     = "guest_tunnels"
 	refusedTunnelsFull      = "tunnels_per_target"
 	refusedTunnelSilent     = "tunnel_unanswered"
 	refusedPanic            = "panic"

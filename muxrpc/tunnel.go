@@ -23,7 +23,7 @@ var (
 // the target. Each peer's reader writes straight into the other's queue.
 type tunnel struct {
 	origin, target tunnelEnd
-	byOutsider     bool
+	holder         holder
 	unanswered     *time.Timer
 }
 
@@ -34,13 +34,6 @@ type tunnelEnd struct {
 	peer   *peer
 	stream *rpc.Stream
 	heard  bool // owned by the peer's reader
-}
-
-// inbound counts the tunnels that lead to one connection. They do not use up
-// the streams that it may open itself.
-type inbound struct {
-	all, byOutsiders int
-	byOrigin         map[ssb.ID]int
 }
 
 type tunnelArgs struct {
@@ -86,10 +79,10 @@ func (s *Server) openTunnel(r *rpc.Request, origin, target *peer) (err error) {
 	if !target.internal() {
 		return errNoTarget
 	}
-	t := &tunnel{byOutsider: !origin.internal()}
+	t := &tunnel{holder: origin.holder()}
 	t.origin = tunnelEnd{tunnel: t, far: &t.target, peer: origin}
 	t.target = tunnelEnd{tunnel: t, far: &t.origin, peer: target}
-	if reason := t.overLimit(); reason != "" {
+	if reason := target.inbound.overLimit(t.holder, &s.limits); reason != "" {
 		s.stats.Refuse(reason)
 		return errBusy
 	}
@@ -113,41 +106,20 @@ func (s *Server) openTunnel(r *rpc.Request, origin, target *peer) (err error) {
 	return nil
 }
 
-// overLimit returns the reason to refuse t, if any. Like register, count and
-// endLocked, it needs Server.mu.
-func (t *tunnel) overLimit() (reason string) {
-	in, limits := &t.target.peer.inbound, &t.target.peer.server.limits
-	switch {
-	case in.byOrigin[t.origin.peer.id] >= limits.TunnelsPerPair:
-		return refusedTunnelPair
-	case t.byOutsider && in.byOutsiders >= limits.OutsiderTunnels:
-		return refusedTunnelOutsiders
-	case in.all >= limits.Streams:
-		return refusedTunnelsFull
-	}
-	return ""
-}
-
+// register needs Server.mu, like count and endLocked.
 func (t *tunnel) register() {
 	for _, p := range []*peer{t.origin.peer, t.target.peer} {
 		if p.tunnels == nil {
-			p.tunnels, p.inbound.byOrigin = map[*tunnel]struct{}{}, map[ssb.ID]int{}
+			p.tunnels = map[*tunnel]struct{}{}
 		}
 		p.tunnels[t] = struct{}{}
 	}
 	t.count(1)
 }
 
-func (t *tunnel) count(delta int) {
-	in, origin := &t.target.peer.inbound, t.origin.peer
-	in.all += delta
-	if t.byOutsider {
-		in.byOutsiders += delta
-	}
-	if in.byOrigin[origin.id] += delta; in.byOrigin[origin.id] == 0 {
-		delete(in.byOrigin, origin.id)
-	}
-	origin.server.stats.Tunnels.Add(int64(delta))
+func (t *tunnel) count(delta int32) {
+	t.target.peer.inbound.count(t.holder, delta)
+	t.target.peer.server.stats.Tunnels.Add(int64(delta))
 }
 
 // end ends both streams, each after the data that is queued for it.

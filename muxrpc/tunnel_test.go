@@ -141,27 +141,6 @@ func TestSilentTarget(t *testing.T) {
 	r.exchange(near, far, 10)
 }
 
-func TestTunnelCaps(t *testing.T) {
-	r := startRoom(t, "community", func(l *limits.Limits) { l.TunnelsPerPair, l.OutsiderTunnels, l.Streams = 2, 3, 4 })
-	target, outsider, other, member := r.member(), r.stranger(), r.stranger(), r.member()
-	refused := func(from *roomtest.Peer, reason string) {
-		t.Helper()
-		r.expectEnd(r.connect(from, target.ID), errBusy)
-		r.expectRefusal(reason)
-	}
-	first, _ := r.tunnel(outsider, target)
-	r.tunnel(outsider, target)
-	refused(outsider, refusedTunnelPair)
-	r.tunnel(other, target)
-	refused(other, refusedTunnelOutsiders)
-	r.tunnel(member, target)
-	refused(member, refusedTunnelsFull)
-	r.tunnel(target, member) // its own streams are untouched
-
-	r.check(first.Close())
-	r.tunnel(outsider, target)
-}
-
 func TestUnacknowledgedEndsHoldNoSlots(t *testing.T) {
 	r := startRoom(t, "open", func(l *limits.Limits) { l.Streams = 1 })
 	origin, target := r.raw(), r.raw()

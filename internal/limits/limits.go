@@ -27,12 +27,15 @@ type Limits struct {
 
 	CallBytes     int // in the body of a call
 	PacketBytes   int // in the body of any packet
-	Streams       int // that one connection has opened; as many tunnels may lead to it
+	Streams       int // that one connection has opened
 	Subscriptions int // presence streams on one connection
 
-	TunnelsPerPair  int           // from one key to one connection
-	OutsiderTunnels int           // from all outsiders to one connection
-	TunnelAnswer    time.Duration // for a tunnel's target to send something
+	// Tunnels to one connection, by what their origin is.
+	MemberTunnels   Share // from members, each key
+	GuestTunnels    Share // from an open room's non-members, each address
+	OutsiderTunnels Share // from outsiders, each address
+
+	TunnelAnswer time.Duration // for a tunnel's target to send something
 
 	QueueBytes      int           // queued for one connection before its senders pause
 	TotalQueueBytes int           // the same, for all connections
@@ -41,6 +44,9 @@ type Limits struct {
 	Write           time.Duration // for a socket to take something
 	PresenceBacklog int           // bytes of unsent events before a connection closes
 }
+
+// Share bounds what a class of peers holds in all, and what each one of them does.
+type Share struct{ All, Each int }
 
 // Default returns the limits of a real room.
 func Default() Limits {
@@ -59,9 +65,11 @@ func Default() Limits {
 		Streams:       2048,
 		Subscriptions: 8,
 
-		TunnelsPerPair:  128,
-		OutsiderTunnels: 512,
-		TunnelAnswer:    30 * time.Second,
+		MemberTunnels:   Share{All: 8192, Each: 2048},
+		GuestTunnels:    Share{All: 4096, Each: 2048},
+		OutsiderTunnels: Share{All: 512, Each: 32},
+
+		TunnelAnswer: 30 * time.Second,
 
 		QueueBytes:      1 << 20,
 		TotalQueueBytes: 256 << 20,
