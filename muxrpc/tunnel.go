@@ -54,19 +54,41 @@ func (p *peer) connect(r *rpc.Request) error {
 		return errSelf
 	}
 
-	// A call takes room in the target's queue as data does, and so waits its turn.
-	target := s.findTarget(args.Target)
+	s.mu.Lock()
+	internal := p.internal()
+	s.mu.Unlock()
+	err := p.reach(r, args.Target)
+	if err != nil && !internal {
+		// Any other answer would tell an outsider who is online.
+		s.countRefusal(err)
+		return errNoTarget
+	}
+	return err
+}
+
+// reach checks the caller's own limits first, so that their refusals say
+// nothing of the target.
+func (p *peer) reach(r *rpc.Request, id ssb.ID) error {
+	s := p.server
+	if err := r.Acceptable(); err != nil {
+		return err
+	}
+	target := p.findTarget(id)
 	if target == nil {
 		s.stats.Refuse(refusedTunnelTarget)
 		return errNoTarget
 	}
+	// A call takes room in the target's queue as data does, and so waits its turn.
 	if err := target.session.AwaitRoom(p.session.Closing()); errors.Is(err, rpc.ErrStalled) {
 		return err
 	}
 	return s.openTunnel(r, p, target)
 }
 
-func (s *Server) findTarget(id ssb.ID) *peer {
+// findTarget is the one place where a target is looked up for an origin. Whatever
+// makes it return nil looks the same to p as a target that is offline.
+func (p *peer) findTarget(id ssb.ID) *peer {
+	s := p.server
 	s.awaitAdmission(id)
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -178,3 +178,16 @@ func TestPeersWhoOnlyWriteDoNotDeadlock(t *testing.T) {
 	r.check(<-sent)
 	r.expectRefusal("tunnel_stalled")
 }
+
+func TestRefusalsHideWhoIsOnline(t *testing.T) {
+	r := startRoom(t, "community", func(l *limits.Limits) { l.Streams, l.OutsiderTunnels.Each = 1, 1 })
+	online, offline := r.member(), r.addMember(ssb.NewKeyPair())
+	outsider, member := r.stranger(), r.member()
+	r.tunnel(outsider, online)
+	r.tunnel(member, online)
+	for _, id := range []ssb.ID{online.ID, offline.ID} {
+		r.expectEnd(r.connect(outsider, id), errNoTarget)     // out of streams
+		r.expectEnd(r.connect(r.stranger(), id), errNoTarget) // past its address's share
+		r.expectEnd(r.connect(member, id), rpc.ErrStreams)
+	}
+}

@@ -95,16 +95,30 @@ func (r *Request) Accept(receiver Receiver) (*Stream, error) {
 	s := r.session
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.closed {
-		return nil, ErrClosed
-	}
-	if s.accepted >= s.limits.Streams {
-		return nil, ErrStreams
+	if err := s.acceptable(); err != nil {
+		return nil, err
 	}
 	stream := &Stream{session: s, receiver: receiver, number: r.number}
 	s.streams[r.number] = stream
 	s.accepted++
 	return stream, nil
+}
+
+// Acceptable returns the error that Accept would return now.
+func (r *Request) Acceptable() error {
+	r.session.mu.Lock()
+	defer r.session.mu.Unlock()
+	return r.session.acceptable()
+}
+
+func (s *Session) acceptable() error {
+	switch {
+	case s.closed:
+		return ErrClosed
+	case s.accepted >= s.limits.Streams:
+		return ErrStreams
+	}
+	return nil
 }
 
 func (r *Request) refuse(err error) {
