@@ -26,6 +26,7 @@ const (
 	refusedTunnelOutsiders  = "outsider_tunnels"
 	refusedTunnelGuests     = "guest_tunnels"
 	refusedTunnelsFull      = "tunnels_per_target"
+	refusedTunnelOpens      = "outsider_opens"
 	refusedTunnelSilent     = "tunnel_unanswered"
 	refusedPanic            = "panic"
 )

@@ -24,6 +24,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"roomd/internal/limits"
 	"roomd/internal/signin"
 	"roomd/internal/ssb"
@@ -60,6 +62,7 @@ type Server struct {
 	methods          map[string]method
 	signIns          *signin.Board
 	strangersAliases *limits.Rate
+	outsiderOpens    *limits.Rate
 
 	quit    chan struct{}  // closed, under mu, by Shutdown
 	running sync.WaitGroup // the watcher and every connection
@@ -75,6 +78,7 @@ type Server struct {
 	admitting  map[ssb.ID]*handshake // those that are authorized
 	accounts   map[ssb.ID]*account
 	presence   presence
+	opens      *limits.Table[ssb.ID, *rate.Limiter] // by key, so that reconnecting refills nothing
 }
 
 // New returns a Server that follows the registry until [Server.Shutdown].
@@ -103,6 +107,7 @@ func New(config Config) *Server {
 		methods:          methodTable(),
 		signIns:          signin.NewBoard(config.Key.ID),
 		strangersAliases: l.NewRate(l.TriesPerMinute),
+		outsiderOpens:    l.NewRate(l.OutsiderOpensPerMinute),
 
 		quit:       make(chan struct{}),
 		changes:    changes{ids: map[ssb.ID]struct{}{}, ready: make(chan struct{}, 1)},
@@ -111,6 +116,7 @@ func New(config Config) *Server {
 		admitting:  map[ssb.ID]*handshake{},
 		accounts:   map[ssb.ID]*account{},
 		presence:   newPresence(),
+		opens:      limits.NewTable[ssb.ID, *rate.Limiter](opensTableSize),
 	}
 	stopWatching := s.registry.Watch(s.changes.note)
 	s.running.Go(func() {

@@ -57,7 +57,7 @@ func (p *peer) connect(r *rpc.Request) error {
 	s.mu.Lock()
 	internal := p.internal()
 	s.mu.Unlock()
-	err := p.reach(r, args.Target)
+	err := p.reach(r, args.Target, internal)
 	if err != nil && !internal {
 		// Any other answer would tell an outsider who is online.
 		s.countRefusal(err)
@@ -68,9 +68,12 @@ func (p *peer) connect(r *rpc.Request) error {
 
 // reach checks the caller's own limits first, so that their refusals say
 // nothing of the target.
-func (p *peer) reach(r *rpc.Request, id ssb.ID) error {
+func (p *peer) reach(r *rpc.Request, id ssb.ID, internal bool) error {
 	s := p.server
 	if err := r.Acceptable(); err != nil {
+		return err
+	}
+	if err := p.paceOpen(internal); err != nil {
 		return err
 	}
 	target := p.findTarget(id)
@@ -119,7 +122,7 @@ func (s *Server) openTunnel(r *rpc.Request, origin, target *peer) (err error) {
 		t.end(errSilent)
 	})
 	args := tunnelArgs{Portal: s.id, Target: target.id, Origin: origin.id}
-	if t.target.stream, err = target.session.Open(rpc.Duplex, "tunnel.connect", &t.target, args); err != nil {
+	if t.target.stream, err = target.session.Forward("tunnel.connect", &t.target, args); err != nil {
 		t.unanswered.Stop()
 		t.origin.stream.End(errNoTarget)
 		return nil

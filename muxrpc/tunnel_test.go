@@ -191,3 +191,22 @@ func TestRefusalsHideWhoIsOnline(t *testing.T) {
 		r.expectEnd(r.connect(member, id), rpc.ErrStreams)
 	}
 }
+
+func TestOpensArePaced(t *testing.T) {
+	r := startRoom(t, "community", func(l *limits.Limits) { l.OpenBurst, l.OpensPerSecond, l.OutsiderOpensPerMinute = 2, 20, 1 })
+	member, target, start := r.member(), r.member(), time.Now()
+	for range 6 {
+		r.tunnel(member, target)
+	}
+	if took := time.Since(start); took < 190*time.Millisecond {
+		t.Errorf("six opens in %v", took)
+	}
+
+	r.tunnel(r.stranger(), target)
+	r.expectEnd(r.connect(r.stranger(), target.ID), errNoTarget)
+	r.expectRefusal(refusedTunnelOpens)
+	elsewhere := r.rawOverPipe("192.0.2.1")
+	r.check(elsewhere.Send(elsewhere.Connect(1, target.ID)))
+	_, err := target.Accept(r.ctx)
+	r.check(err)
+}

@@ -35,7 +35,10 @@ type Limits struct {
 	GuestTunnels    Share // from an open room's non-members, each address
 	OutsiderTunnels Share // from outsiders, each address
 
-	TunnelAnswer time.Duration // for a tunnel's target to send something
+	OpenBurst              int           // tunnels that an internal user opens at once...
+	OpensPerSecond         int           // ...before it is paused to this pace
+	OutsiderOpensPerMinute int           // per address; past it they fail
+	TunnelAnswer           time.Duration // for a tunnel's target to send something
 
 	QueueBytes      int           // queued for one connection before its senders pause
 	TotalQueueBytes int           // the same, for all connections
@@ -69,7 +72,10 @@ func Default() Limits {
 		GuestTunnels:    Share{All: 4096, Each: 2048},
 		OutsiderTunnels: Share{All: 512, Each: 32},
 
-		TunnelAnswer: 30 * time.Second,
+		OpenBurst:              4096,
+		OpensPerSecond:         50,
+		OutsiderOpensPerMinute: 120,
+		TunnelAnswer:           30 * time.Second,
 
 		QueueBytes:      1 << 20,
 		TotalQueueBytes: 256 << 20,

@@ -13,6 +13,16 @@ var errNoAnswer = errors.New("the peer ended the call without an answer")
 // Open calls a source or duplex on the peer. It does not block, and does not
 // count against Limits.Streams: the caller bounds what it opens.
 func (s *Session) Open(kind Kind, method string, receiver Receiver, args ...any) (*Stream, error) {
+	return s.open(kind, method, &Stream{receiver: receiver}, args)
+}
+
+// Forward opens a duplex on another peer's behalf, after [Session.AwaitRoom]. Its
+// call and its end count as relayed, and so never hold up this peer's own calls.
+func (s *Session) Forward(method string, receiver Receiver, args ...any) (*Stream, error) {
+	return s.open(Duplex, method, &Stream{receiver: receiver, forwarded: true}, args)
+}
+
+func (s *Session) open(kind Kind, method string, stream *Stream, args []any) (*Stream, error) {
 	body, err := json.Marshal(struct {
 		Name []string `json:"name"`
 		Type Kind     `json:"type"`
@@ -35,9 +45,9 @@ func (s *Session) Open(kind Kind, method string, receiver Receiver, args ...any)
 		return nil, ErrClosed
 	}
 	s.lastCall++
-	stream := &Stream{session: s, receiver: receiver, number: s.lastCall, async: kind == Async}
+	stream.session, stream.number, stream.async = s, s.lastCall, kind == Async
 	s.streams[stream.number] = stream
-	s.enqueue(flags, stream.number, body)
+	stream.enqueue(flags, body)
 	return stream, nil
 }
 

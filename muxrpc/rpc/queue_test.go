@@ -43,3 +43,14 @@ func TestPushToIdleQueueTakesNoChunk(t *testing.T) {
 		t.Error("it took a chunk")
 	}
 }
+
+func TestForwardedCallsAreNotThePeersBacklog(t *testing.T) {
+	s := frozenSession()
+	for range 1000 {
+		stream, _ := s.Forward("a", discard{})
+		stream.End(nil)
+	}
+	if s.Behind() {
+		t.Error("the peer is behind")
+	}
+}

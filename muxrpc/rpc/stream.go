@@ -24,11 +24,12 @@ type Receiver interface {
 
 // Stream is the sending side of a source or duplex. It is safe for concurrent use.
 type Stream struct {
-	session  *Session
-	receiver Receiver
-	number   int32 // on the packets that we send
-	async    bool  // a call that awaits one answer, and has no end packet
-	ended    bool  // under session.mu
+	session   *Session
+	receiver  Receiver
+	number    int32 // on the packets that we send
+	async     bool  // a call that awaits one answer, and has no end packet
+	forwarded bool  // opened by Forward
+	ended     bool  // under session.mu
 }
 
 // Relay sends bytes as binary packets. While the queue is full it blocks, until
@@ -135,7 +136,7 @@ func (st *Stream) end(err error) bool {
 		return false
 	}
 	if !s.closed && !st.async {
-		s.enqueue(flagStream|flagEnd|flagJSON, st.number, encodeEnd(err))
+		st.enqueue(flagStream|flagEnd|flagJSON, encodeEnd(err))
 	}
 	st.ended = true
 	delete(s.streams, st.number)
@@ -144,6 +145,15 @@ func (st *Stream) end(err error) bool {
 	}
 	s.queue.wakeSenders()
 	return true
+}
+
+// enqueue needs session.mu.
+func (st *Stream) enqueue(flags byte, body []byte) {
+	if st.forwarded {
+		st.session.enqueueRelayed(flags, st.number, body)
+	} else {
+		st.session.enqueue(flags, st.number, body)
+	}
 }
 
 // open needs session.mu. JavaScript takes a packet on a stream that it has
