@@ -16,7 +16,9 @@ type peer struct {
 	from    netip.Addr // for per-address limits only
 	session *rpc.Session
 
-	lastLeave time.Time // the reader's
+	// The reader's.
+	lastLeave time.Time
+	holdUp    *holdUp // nil until a non-member pauses this member
 
 	// Under Server.mu.
 	account       *account // nil once dismissed

@@ -38,6 +38,7 @@ var wireRefusals = map[error]string{
 	rpc.ErrPacketSize:    "packet_too_large",
 	rpc.ErrStreams:       "streams",
 	rpc.ErrStalled:       "tunnel_stalled",
+	rpc.ErrSlow:          "tunnel_slow",
 	rpc.ErrWriteTimeout:  "write_timeout",
 	rpc.ErrBacklog:       "presence_backlog",
 	rpc.ErrPanic:         refusedPanic,

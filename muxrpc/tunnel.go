@@ -82,7 +82,7 @@ func (p *peer) reach(r *rpc.Request, id ssb.ID, internal bool) error {
 		return errNoTarget
 	}
 	// A call takes room in the target's queue as data does, and so waits its turn.
-	if err := target.session.AwaitRoom(p.session.Closing()); errors.Is(err, rpc.ErrStalled) {
+	if err := target.session.AwaitRoom(s.limits.HoldUp, p.session.Closing()); err != nil && !errors.Is(err, rpc.ErrClosed) {
 		return err
 	}
 	return s.openTunnel(r, p, target)
@@ -175,10 +175,10 @@ func (e *tunnelEnd) Receive(piece rpc.Piece) {
 		e.heard = true
 		e.tunnel.unanswered.Stop()
 	}
-	switch err := e.far.stream.Relay(piece.Data, e.peer.session.Closing()); {
+	switch err := e.relay(piece); {
 	case err == nil:
 		s.stats.RelayedBytes.Add(int64(len(piece.Data)))
-	case errors.Is(err, rpc.ErrStalled):
+	case errors.Is(err, rpc.ErrStalled), errors.Is(err, rpc.ErrSlow):
 		s.countRefusal(err)
 		e.tunnel.end(err)
 	case errors.Is(err, rpc.ErrClosed):

@@ -210,3 +210,24 @@ func TestOpensArePaced(t *testing.T) {
 	_, err := target.Accept(r.ctx)
 	r.check(err)
 }
+
+func TestNonMemberCannotHoldUpAMember(t *testing.T) {
+	r := startRoom(t, "community", func(l *limits.Limits) { l.QueueBytes, l.HoldUp = 32<<10, 300*time.Millisecond })
+	member, slow := r.member(), r.rawOverPipe("192.0.2.1")
+	r.check(slow.Send(slow.Connect(1, member.ID)))
+	drip, err := member.Accept(r.ctx)
+	r.check(err)
+	flood(drip)
+	go func() {
+		for _, err := slow.Receive(); err == nil; _, err = slow.Receive() {
+			time.Sleep(20 * time.Millisecond)
+		}
+	}()
+	time.Sleep(700 * time.Millisecond)
+	if r.stats.Tunnels.Load() != 1 {
+		t.Fatal("the member's only tunnel ended")
+	}
+	near, far := r.tunnel(r.member(), member)
+	r.expectEnd(drip, rpc.ErrSlow)
+	r.exchange(near, far, 1000)
+}

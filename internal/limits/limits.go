@@ -44,6 +44,7 @@ type Limits struct {
 	TotalQueueBytes int           // the same, for all connections
 	StallBytes      int           // a full queue must move this much...
 	Stall           time.Duration // ...in this time, or tunnels that send to it end
+	HoldUp          time.Duration // non-members may not pause a member for most of this
 	Write           time.Duration // for a socket to take something
 	PresenceBacklog int           // bytes of unsent events before a connection closes
 }
@@ -81,6 +82,7 @@ func Default() Limits {
 		TotalQueueBytes: 256 << 20,
 		StallBytes:      64 << 10,
 		Stall:           10 * time.Second,
+		HoldUp:          30 * time.Second,
 		Write:           30 * time.Second,
 		PresenceBacklog: 1 << 20,
 	}

@@ -1,13 +1,19 @@
 package rpc
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
-// AwaitRoom blocks while the session's queue is full, as [Stream.Relay] does.
-// Call it before opening a stream on another peer's behalf.
-func (s *Session) AwaitRoom(cancel <-chan struct{}) error {
+const forever time.Duration = math.MaxInt64
+
+// AwaitRoom blocks while the session's queue is full, as [Stream.RelayWithin]
+// does. Call it before [Session.Forward].
+func (s *Session) AwaitRoom(patience time.Duration, cancel <-chan struct{}) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.awaitRoom(nil, cancel)
+	_, err := s.awaitRoom(nil, patience, cancel)
+	return err
 }
 
 // Behind reports whether the peer has yet to take a good deal that was meant
@@ -22,26 +28,30 @@ func (s *Session) behind() bool { return s.queue.bytes-s.queue.relayed >= nearly
 
 // awaitRoom needs s.mu, and drops it while it waits. The stall clock belongs to
 // the queue, so a sender with many streams to one frozen peer waits only once.
-func (s *Session) awaitRoom(stream *Stream, cancel <-chan struct{}) error {
+func (s *Session) awaitRoom(stream *Stream, patience time.Duration, cancel <-chan struct{}) (paused time.Duration, err error) {
 	for {
 		switch {
 		case s.closed:
-			return ErrClosed
+			return paused, ErrClosed
 		case stream != nil && stream.ended:
-			return ErrEnded
+			return paused, ErrEnded
 		case !s.full():
-			return nil
+			return paused, nil
 		}
-		wake := s.pause()
-		patience := s.limits.StallTime - time.Since(s.queue.fullSince)
-		if patience <= 0 {
-			return ErrStalled
+		wake, start := s.pause(), time.Now()
+		untilStall := s.limits.StallTime - start.Sub(s.queue.fullSince)
+		switch {
+		case untilStall <= 0:
+			return paused, ErrStalled
+		case paused >= patience:
+			return paused, ErrSlow
 		}
-		timer := time.NewTimer(patience)
+		timer := time.NewTimer(min(untilStall, patience-paused))
 		cancelled := s.wait(wake, timer.C, cancel)
 		timer.Stop()
+		paused += time.Since(start)
 		if cancelled {
-			return ErrClosed
+			return paused, ErrClosed
 		}
 	}
 }

@@ -43,6 +43,7 @@ var (
 	ErrClosed       = errors.New("the connection is closed")
 	ErrEnded        = errors.New("the stream has ended")
 	ErrStalled      = errors.New("the receiver is not reading")
+	ErrSlow         = errors.New("the receiver is too slow")
 	ErrWriteTimeout = errors.New("the peer takes no data")
 	ErrBacklog      = errors.New("the peer is too far behind")
 	ErrPacketSize   = errors.New("the packet is too large")

@@ -1,6 +1,9 @@
 package rpc
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"time"
+)
 
 // maxRelayed is the largest packet that Relay sends.
 const maxRelayed = 64 << 10
@@ -39,7 +42,7 @@ func (st *Stream) Relay(data []byte, cancel <-chan struct{}) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for len(data) > 0 {
-		if err := s.awaitRoom(st, cancel); err != nil {
+		if _, err := s.awaitRoom(st, forever, cancel); err != nil {
 			return err
 		}
 		n := min(len(data), maxRelayed)
@@ -47,6 +50,18 @@ func (st *Stream) Relay(data []byte, cancel <-chan struct{}) error {
 		data = data[n:]
 	}
 	return nil
+}
+
+// RelayWithin is Relay for one piece, and reports how long it was paused. Once
+// that reaches patience it returns [ErrSlow], having sent nothing.
+func (st *Stream) RelayWithin(patience time.Duration, piece Piece, cancel <-chan struct{}) (paused time.Duration, err error) {
+	s := st.session
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if paused, err = s.awaitRoom(st, patience, cancel); err == nil {
+		s.enqueueRelayed(flagStream|flagBinary, st.number, piece.Data)
+	}
+	return paused, err
 }
 
 // Send sends a value as JSON. It blocks while the peer is not reading.
