@@ -39,23 +39,17 @@ func (r *room) expectHangUp(conn net.Conn) {
 }
 
 func TestUnfinishedHandshakes(t *testing.T) {
-	r := startRoom(t, "open", func(l *limits.Limits) { l.Handshakes, l.HandshakesPerAddress = 3, 2 })
-	refusals := func(want int64) {
-		t.Helper()
-		if got := r.stats.Refusals()[refusedHandshakes]; got != want {
-			t.Fatalf("%d refusals, want %d", got, want)
-		}
-	}
-	r.pipeFrom("192.0.2.1")
-	r.pipeFrom("192.0.2.1")
-	refusals(0)
-	r.expectHangUp(r.pipeFrom("192.0.2.1"))
-	r.rawOverPipe("192.0.2.2")
-	r.eventually("the slot", func() bool { return r.stats.Connections.Load() == 1 })
-	r.pipeFrom("192.0.2.3")
-	refusals(1)
-	r.expectHangUp(r.pipeFrom("192.0.2.4"))
-	refusals(2)
+	r := startRoom(t, "open", func(l *limits.Limits) { l.Handshakes, l.HandshakesPerAddress, l.Handshake = 3, 2, time.Hour })
+	lone, oldest := r.pipeFrom("192.0.2.2"), r.pipeFrom("2001:db8::1")
+	r.pipeFrom("2001:db8::2")
+	r.expectHangUp(r.pipeFrom("2001:db8::3"))
+	r.expectRefusal(refusedHandshakes)
+
+	r.rawOverPipe("192.0.2.3")
+	r.expectHangUp(oldest)
+	r.expectRefusal(refusedHandshakeEvicted)
+	_, err := r.RawOver(r.ctx, lone, ssb.NewKeyPair())
+	r.check(err)
 }
 
 func TestHandshakeDeadline(t *testing.T) {

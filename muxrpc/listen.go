@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"roomd/internal/limits"
 	"roomd/internal/ssb"
 	"roomd/muxrpc/rpc"
 )
@@ -69,25 +70,18 @@ func (s *Server) removeListener(listener net.Listener) {
 
 // handshake is a connection that is not on the roster yet.
 type handshake struct {
-	conn    net.Conn
-	from    netip.Addr
-	release func()        // gives its slot back
-	id      ssb.ID        // once proven and authorized
-	done    chan struct{} // closed once it is on the roster, or has failed
+	conn net.Conn
+	from netip.Addr
+	seat limits.Seat   // under Server.mu; none once evicted
+	id   ssb.ID        // once proven and authorized
+	done chan struct{} // closed once it is on the roster, or has failed
 }
 
 // ServeConn takes over a connection that comes from the given address, and
 // serves it in the background.
 func (s *Server) ServeConn(conn net.Conn, from netip.Addr) {
-	release, ok := s.handshakeSlots.Take(from)
-	if !ok {
-		s.stats.Refuse(refusedHandshakes)
-		_ = conn.Close()
-		return
-	}
-	h := &handshake{conn: conn, from: from, release: release, done: make(chan struct{})}
+	h := &handshake{conn: conn, from: from, done: make(chan struct{})}
 	if conn.SetDeadline(time.Now().Add(s.limits.Handshake)) != nil || !s.beginHandshake(h) {
-		release()
 		_ = conn.Close()
 	}
 }
@@ -95,7 +89,7 @@ func (s *Server) ServeConn(conn net.Conn, from netip.Addr) {
 func (s *Server) beginHandshake(h *handshake) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.stopped() {
+	if s.stopped() || !s.seatHandshake(h) {
 		return false
 	}
 	s.handshakes[h] = struct{}{}
@@ -104,9 +98,9 @@ func (s *Server) beginHandshake(h *handshake) bool {
 }
 
 func (s *Server) endHandshake(h *handshake) {
-	h.release()
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.greeting.Remove(&h.seat)
 	delete(s.handshakes, h)
 	if s.admitting[h.id] == h {
 		delete(s.admitting, h.id)

@@ -16,6 +16,7 @@ import (
 const (
 	refusedAccept           = "accept_error"
 	refusedHandshakes       = "handshakes_full"
+	refusedHandshakeEvicted = "handshake_evicted"
 	refusedHandshakeTimeout = "handshake_timeout"
 	refusedHandshake        = "handshake_failed"
 	refusedNotAllowed       = "peer_not_allowed"

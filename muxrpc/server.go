@@ -57,7 +57,6 @@ type Server struct {
 	log      *slog.Logger
 
 	handshaker       *shs.Server
-	handshakeSlots   *limits.Slots
 	sessionLimits    rpc.Limits
 	methods          map[string]method
 	signIns          *signin.Board
@@ -75,7 +74,8 @@ type Server struct {
 	mu         sync.Mutex
 	listeners  map[net.Listener]struct{}
 	handshakes map[*handshake]struct{}
-	admitting  map[ssb.ID]*handshake // those that are authorized
+	greeting   *limits.Crowd[*handshake] // those that are not evicted
+	admitting  map[ssb.ID]*handshake     // those that are authorized
 	accounts   map[ssb.ID]*account
 	presence   presence
 	opens      *limits.Table[ssb.ID, *rate.Limiter] // by key, so that reconnecting refills nothing
@@ -97,8 +97,7 @@ func New(config Config) *Server {
 		stats:    config.Stats,
 		log:      config.Log,
 
-		handshaker:     shs.NewServer(config.NetworkKey, config.Key.Private),
-		handshakeSlots: l.NewSlots(l.Handshakes, l.HandshakesPerAddress),
+		handshaker: shs.NewServer(config.NetworkKey, config.Key.Private),
 		sessionLimits: rpc.Limits{
 			Call: l.CallBytes, Packet: l.PacketBytes, Streams: l.Streams,
 			Queue: l.QueueBytes, Budget: rpc.NewBudget(l.TotalQueueBytes), Backlog: l.PresenceBacklog,
@@ -113,6 +112,7 @@ func New(config Config) *Server {
 		changes:    changes{ids: map[ssb.ID]struct{}{}, ready: make(chan struct{}, 1)},
 		listeners:  map[net.Listener]struct{}{},
 		handshakes: map[*handshake]struct{}{},
+		greeting:   limits.NewCrowd[*handshake](l),
 		admitting:  map[ssb.ID]*handshake{},
 		accounts:   map[ssb.ID]*account{},
 		presence:   newPresence(),

@@ -61,7 +61,7 @@ func Default() Limits {
 
 		Handshake:            10 * time.Second,
 		Handshakes:           4096,
-		HandshakesPerAddress: 512,
+		HandshakesPerAddress: 3072,
 		ConnectionsPerKey:    8,
 
 		CallBytes:     64 << 10,
