@@ -19,3 +19,24 @@ func (s *Server) seatHandshake(h *handshake) bool {
 	h.seat = s.greeting.Add(h.from, h)
 	return true
 }
+
+// makeRoom reports whether p may join. In a full room, a non-member of the address
+// that holds most makes way for a member, or for an address that holds fewer.
+func (s *Server) makeRoom(p *peer, member bool) bool {
+	if s.connections < s.limits.Connections {
+		return true
+	}
+	if a := s.accounts[p.id]; a != nil && len(a.peers) >= s.limits.ConnectionsPerKey {
+		return true // it replaces one of its own
+	}
+	oldest, held := s.nonMembers.Most()
+	if held == 0 || !member && held <= s.nonMembers.Held(p.from) {
+		s.stats.Refuse(refusedRoomFull)
+		p.session.Abort(nil) // lingering would hold a descriptor
+		return false
+	}
+	s.stats.Refuse(refusedEvicted)
+	oldest.session.Abort(nil)
+	s.dismiss(oldest)
+	return true
+}

@@ -143,3 +143,43 @@ func TestPresenceBacklog(t *testing.T) {
 	}
 	r.expectRefusal("presence_backlog")
 }
+
+func TestFullRoomMakesWay(t *testing.T) {
+	r := startRoom(t, "open", func(l *limits.Limits) { l.Connections = 3 })
+	lone := r.rawOverPipe("192.0.2.1")
+	r.server.awaitAdmission(lone.ID)
+	oldest, promoted := r.stranger(), ssb.NewKeyPair()
+	second := r.dial(promoted)
+	r.raw()
+	r.expectRefusal(refusedRoomFull) // its own address holds most
+
+	r.member()
+	if r.server.Online(oldest.ID) || !r.server.Online(lone.ID) {
+		t.Fatal("the wrong connection made way")
+	}
+	r.addMember(promoted)
+	r.call(second, "room.metadata")
+	r.member()
+	late, err := r.DialRaw(r.ctx, r.addMember(ssb.NewKeyPair()))
+	r.check(err)
+	defer late.Close()
+	if r.server.Online(late.ID) || r.server.Online(lone.ID) || !r.server.Online(promoted.ID) {
+		t.Error("a room full of members made way")
+	}
+}
+
+func TestFewPingStreamsHoldTimers(t *testing.T) {
+	r := startRoom(t, "open")
+	p := r.raw()
+	for n := int32(1); n <= 5; n++ {
+		call := packet{Flags: stream | isJSON, Number: n, Body: `{"name":["gossip","ping"],"type":"duplex","args":[{"timeout":1000}]}`}
+		r.check(p.Send(call, packet{Flags: stream | isJSON, Number: n, Body: "1"}))
+	}
+	for range 5 + maxPingTimers {
+		r.receive(p)
+	}
+	r.check(p.Conn.SetReadDeadline(time.Now().Add(200 * time.Millisecond)))
+	if got, err := p.Receive(); err == nil {
+		t.Errorf("one turn too many: %+v", got)
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"time"
 
+	"roomd/internal/limits"
 	"roomd/internal/ssb"
 	"roomd/muxrpc/rpc"
 )
@@ -17,11 +18,13 @@ type peer struct {
 	session *rpc.Session
 
 	// The reader's.
-	lastLeave time.Time
-	holdUp    *holdUp // nil until a non-member pauses this member
+	lastLeave  time.Time
+	holdUp     *holdUp // nil until a non-member pauses this member
+	pingTimers int
 
 	// Under Server.mu.
-	account       *account // nil once dismissed
+	account       *account    // nil once dismissed
+	seat          limits.Seat // in Server.nonMembers
 	attendance    attendance
 	arrival       *time.Timer // lists a peer that never announces itself
 	subscriptions []*subscription

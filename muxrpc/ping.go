@@ -10,12 +10,16 @@ import (
 const (
 	minPingInterval = time.Second
 	maxPingInterval = 5 * time.Minute
+
+	// maxPingTimers is how many of a connection's streams take turns. An app needs
+	// one, so the rest are only answered.
+	maxPingTimers = 2
 )
 
 // pinger plays gossip.ping, in which the sides take turns to serve. An app that
 // is only ever answered never pings again, and then drops the idle connection.
 type pinger struct {
-	session  *rpc.Session
+	peer     *peer
 	stream   *rpc.Stream
 	interval time.Duration
 	timer    *time.Timer // owned by the reader
@@ -29,7 +33,7 @@ func (p *peer) gossipPing(r *rpc.Request) (err error) {
 	if r.Arg(0, &args) == nil && args.Timeout > 0 && args.Timeout < float64(maxPingInterval.Milliseconds()) {
 		interval = max(time.Duration(args.Timeout)*time.Millisecond, minPingInterval)
 	}
-	g := &pinger{session: p.session, interval: interval}
+	g := &pinger{peer: p, interval: interval}
 	g.stream, err = r.Accept(g)
 	return err
 }
@@ -40,10 +44,11 @@ func (g *pinger) Receive(piece rpc.Piece) {
 		return
 	}
 	g.sendTime()
-	if g.timer == nil {
-		g.timer = g.session.AfterFunc(g.interval, g.serve)
-	} else {
+	if g.timer != nil {
 		g.timer.Reset(g.interval)
+	} else if g.peer.pingTimers < maxPingTimers {
+		g.peer.pingTimers++
+		g.timer = g.peer.session.AfterFunc(g.interval, g.serve)
 	}
 }
 
@@ -51,6 +56,7 @@ func (g *pinger) Receive(piece rpc.Piece) {
 func (g *pinger) Ended(error) {
 	if g.timer != nil {
 		g.timer.Stop()
+		g.peer.pingTimers--
 	}
 }
 

@@ -20,6 +20,8 @@ const (
 	refusedHandshakeTimeout = "handshake_timeout"
 	refusedHandshake        = "handshake_failed"
 	refusedNotAllowed       = "peer_not_allowed"
+	refusedRoomFull         = "connections_full"
+	refusedEvicted          = "connection_evicted"
 	refusedConnections      = "connections_per_key"
 	refusedSubscriptions    = "subscriptions"
 	refusedTunnelTarget     = "tunnel_no_target"

@@ -36,6 +36,10 @@ func (s *Server) enrol(p *peer, standing registry.Standing) {
 		s.accounts[p.id] = a
 	}
 	p.account = a
+	s.connections++
+	if !standing.Member() {
+		p.seat = s.nonMembers.Add(p.from, p)
+	}
 	a.peers = append(a.peers, p)
 	p.arrival = p.session.AfterFunc(arrivalGrace, func() {
 		s.mu.Lock()
@@ -64,6 +68,8 @@ func (s *Server) dismiss(p *peer) {
 		t.endLocked(errPeerLeft)
 	}
 	p.account = nil
+	s.connections--
+	s.nonMembers.Remove(&p.seat)
 	if a.peers = without(a.peers, p); len(a.peers) == 0 {
 		delete(s.accounts, a.id)
 	}

@@ -71,14 +71,16 @@ type Server struct {
 	judging sync.Mutex
 	changes changes
 
-	mu         sync.Mutex
-	listeners  map[net.Listener]struct{}
-	handshakes map[*handshake]struct{}
-	greeting   *limits.Crowd[*handshake] // those that are not evicted
-	admitting  map[ssb.ID]*handshake     // those that are authorized
-	accounts   map[ssb.ID]*account
-	presence   presence
-	opens      *limits.Table[ssb.ID, *rate.Limiter] // by key, so that reconnecting refills nothing
+	mu          sync.Mutex
+	listeners   map[net.Listener]struct{}
+	handshakes  map[*handshake]struct{}
+	greeting    *limits.Crowd[*handshake] // those that are not evicted
+	admitting   map[ssb.ID]*handshake     // those that are authorized
+	accounts    map[ssb.ID]*account
+	connections int                  // on the roster
+	nonMembers  *limits.Crowd[*peer] // those that may be evicted
+	presence    presence
+	opens       *limits.Table[ssb.ID, *rate.Limiter] // by key, so that reconnecting refills nothing
 }
 
 // New returns a Server that follows the registry until [Server.Shutdown].
@@ -115,6 +117,7 @@ func New(config Config) *Server {
 		greeting:   limits.NewCrowd[*handshake](l),
 		admitting:  map[ssb.ID]*handshake{},
 		accounts:   map[ssb.ID]*account{},
+		nonMembers: limits.NewCrowd[*peer](l),
 		presence:   newPresence(),
 		opens:      limits.NewTable[ssb.ID, *rate.Limiter](opensTableSize),
 	}

@@ -44,6 +44,9 @@ func (s *Server) admit(p *peer) bool {
 		return false
 	}
 	s.applyStanding(p.id, standing)
+	if !s.makeRoom(p, standing.Member()) {
+		return false
+	}
 	s.enrol(p, standing)
 	return true
 }
@@ -77,6 +80,11 @@ func (s *Server) applyStanding(id ssb.ID, now registry.Standing) {
 		return
 	}
 	a.standing = now
+	if now.Member() {
+		for _, p := range a.peers {
+			s.nonMembers.Remove(&p.seat)
+		}
+	}
 	if now.Internal() && !was.Internal() {
 		s.promote(a)
 	}

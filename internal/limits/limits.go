@@ -23,6 +23,7 @@ type Limits struct {
 	Handshake            time.Duration // to finish one
 	Handshakes           int           // unfinished, in all
 	HandshakesPerAddress int           // unfinished, from one address
+	Connections          int           // past the handshake; past it, non-members make way
 	ConnectionsPerKey    int           // past it, the oldest closes
 
 	CallBytes     int // in the body of a call
@@ -52,16 +53,23 @@ type Limits struct {
 // Share bounds what a class of peers holds in all, and what each one of them does.
 type Share struct{ All, Each int }
 
+// plentyOfFiles is a descriptor limit at which no default is lowered.
+const plentyOfFiles = 1 << 16
+
 // Default returns the limits of a real room.
 func Default() Limits {
+	// A third of the descriptors, at most 8,192, is left to handshakes, HTTP and the store.
+	files := descriptors()
+	headroom := min(files/3, 8192)
 	return Limits{
 		TriesPerMinute: 10,
 
 		Web: defaultWeb,
 
 		Handshake:            10 * time.Second,
-		Handshakes:           4096,
+		Handshakes:           min(files/5, 4096),
 		HandshakesPerAddress: 3072,
+		Connections:          min(files-headroom, 32768),
 		ConnectionsPerKey:    8,
 
 		CallBytes:     64 << 10,

@@ -1,0 +1,5 @@
+//go:build !unix
+
+package limits
+
+func descriptors() int { return plentyOfFiles }
