@@ -3,6 +3,7 @@ package muxrpc
 import (
 	"encoding/json"
 	"errors"
+	"net/netip"
 	"sync"
 	"testing"
 
@@ -184,4 +185,18 @@ func TestModeChanges(t *testing.T) {
 	}
 	r.expectRefusal(refusedNotAllowed)
 	r.tunnel(r.member(), alice)
+}
+
+func TestFlappingAddressIsListedLate(t *testing.T) {
+	r := startRoom(t, "open", func(l *limits.Limits) { l.DeparturesPerMinute = 60 })
+	p, member := r.stranger(), r.member()
+	r.call(p, "tunnel.announce")
+	for !r.server.departures.Spent(netip.MustParseAddr("127.0.0.1")) {
+		r.server.departures.Charge(netip.MustParseAddr("127.0.0.1"))
+	}
+	r.call(p, "tunnel.leave")
+	r.call(p, "tunnel.announce")
+	seen := r.subscribe(member, member.ID)
+	r.tunnel(member, p) // reachable all the while
+	r.expectEvent(seen, "joined", p.ID)
 }

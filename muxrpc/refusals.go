@@ -24,6 +24,7 @@ const (
 	refusedEvicted          = "connection_evicted"
 	refusedConnections      = "connections_per_key"
 	refusedSubscriptions    = "subscriptions"
+	refusedListing          = "listing_delayed"
 	refusedTunnelTarget     = "tunnel_no_target"
 	refusedTunnelPair       = "tunnels_per_pair"
 	refusedTunnelOutsiders  = "outsider_tunnels"

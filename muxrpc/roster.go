@@ -1,6 +1,7 @@
 package muxrpc
 
 import (
+	"net/netip"
 	"slices"
 	"time"
 
@@ -23,10 +24,11 @@ const (
 
 // account is a key that has connections. All in this file needs Server.mu.
 type account struct {
-	id       ssb.ID
-	standing registry.Standing
-	peers    []*peer // oldest first
-	listed   bool
+	id         ssb.ID
+	standing   registry.Standing
+	peers      []*peer // oldest first
+	listed     bool
+	listedFrom netip.Addr // whom its departure counts against
 }
 
 func (s *Server) enrol(p *peer, standing registry.Standing) {
@@ -45,6 +47,9 @@ func (s *Server) enrol(p *peer, standing registry.Standing) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.arrive(p)
+		if p.account != nil {
+			s.relist(p.account) // the listing may have been delayed
+		}
 	})
 	if len(a.peers) > s.limits.ConnectionsPerKey {
 		s.stats.Refuse(refusedConnections)
@@ -114,10 +119,29 @@ func (s *Server) relist(a *account) {
 	if listed == a.listed {
 		return
 	}
+	if listed && !s.mayList(a) {
+		return
+	}
+	if !listed && !a.standing.Member() {
+		s.departures.Charge(a.listedFrom)
+	}
 	a.listed = listed
 	s.presence.record(a.id, listed)
 	s.stats.Attendants.Store(int64(len(s.presence.listed)))
 	s.schedulePublish()
+}
+
+// mayList holds back a non-member whose address keeps coming and going, which
+// would push slow subscribers past their backlog. Its arrival timer tries again.
+func (s *Server) mayList(a *account) bool {
+	p := a.peers[slices.IndexFunc(a.peers, func(p *peer) bool { return p.attendance == attending })]
+	if !a.standing.Member() && s.departures.Spent(p.from) {
+		s.stats.Refuse(refusedListing)
+		p.arrival.Reset(arrivalGrace)
+		return false
+	}
+	a.listedFrom = p.from
+	return true
 }
 
 // route returns the connection on which id takes tunnels, or nil. Apps open

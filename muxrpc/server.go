@@ -61,6 +61,7 @@ type Server struct {
 	methods          map[string]method
 	signIns          *signin.Board
 	strangersAliases *limits.Rate
+	departures       *limits.Rate
 	outsiderOpens    *limits.Rate
 
 	quit    chan struct{}  // closed, under mu, by Shutdown
@@ -108,6 +109,7 @@ func New(config Config) *Server {
 		methods:          methodTable(),
 		signIns:          signin.NewBoard(config.Key.ID),
 		strangersAliases: l.NewRate(l.TriesPerMinute),
+		departures:       l.NewRate(l.DeparturesPerMinute),
 		outsiderOpens:    l.NewRate(l.OutsiderOpensPerMinute),
 
 		quit:       make(chan struct{}),

@@ -50,6 +50,14 @@ func (r *Rate) Allow(addr netip.Addr) bool {
 	return bucket == nil || bucket.Allow()
 }
 
+// Charge counts an event that cannot be refused. The debt that it runs up is at
+// most five seconds' worth, so one great burst is soon forgiven.
+func (r *Rate) Charge(addr netip.Addr) {
+	if bucket := r.bucket(addr, true); bucket != nil && bucket.Tokens() > -float64(r.perMinute)/12 {
+		bucket.Reserve()
+	}
+}
+
 // Spent reports whether addr has no events left, and counts nothing.
 func (r *Rate) Spent(addr netip.Addr) bool {
 	bucket := r.bucket(addr, false)

@@ -31,6 +31,8 @@ type Limits struct {
 	Streams       int // that one connection has opened
 	Subscriptions int // presence streams on one connection
 
+	DeparturesPerMinute int // of listed non-members, per address; past it, its new listings wait
+
 	// Tunnels to one connection, by what their origin is.
 	MemberTunnels   Share // from members, each key
 	GuestTunnels    Share // from an open room's non-members, each address
@@ -76,6 +78,8 @@ func Default() Limits {
 		PacketBytes:   16 << 20,
 		Streams:       2048,
 		Subscriptions: 8,
+
+		DeparturesPerMinute: 2000,
 
 		MemberTunnels:   Share{All: 8192, Each: 2048},
 		GuestTunnels:    Share{All: 4096, Each: 2048},
