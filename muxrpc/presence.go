@@ -1,6 +1,7 @@
 package muxrpc
 
 import (
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -144,14 +145,27 @@ func (s *Server) schedulePublish() {
 	if !pr.eventsDue && len(pr.events) > 0 {
 		pr.eventsDue = true
 		delay := publishDelay + time.Duration(len(pr.attendants))*publishPerSubscriber
-		time.AfterFunc(min(delay, publishDelayMax), s.publishEvents)
+		s.afterFunc(min(delay, publishDelayMax), s.publishEvents)
 	}
 	if !pr.endpointsDue && len(pr.endpoints) > 0 {
 		pr.endpointsDue = true
 		const idBytes = 56
 		delay := endpointsDelay + time.Duration(len(pr.endpoints))*time.Duration(len(pr.listed))*idBytes*endpointsPerByte
-		time.AfterFunc(min(delay, endpointsMax), s.publishEndpoints)
+		s.afterFunc(min(delay, endpointsMax), s.publishEndpoints)
 	}
+}
+
+// afterFunc is [time.AfterFunc], but a panic in f costs one round, not the room.
+func (s *Server) afterFunc(d time.Duration, f func()) {
+	time.AfterFunc(d, func() {
+		defer func() {
+			if v := recover(); v != nil {
+				s.stats.Refuse(refusedPanic)
+				s.log.Error("publishing presence panicked", "panic", v, "stack", string(debug.Stack()))
+			}
+		}()
+		f()
+	})
 }
 
 // publishEvents and publishEndpoints run on timers, and take Server.mu themselves.
@@ -159,11 +173,15 @@ func (s *Server) publishEvents() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	pr := &s.presence
+	pr.eventsDue = false
 	for sub := range pr.attendants {
 		sub.stream.Push(pr.events[sub.told:])
+		sub.told = len(pr.events) // a round that is cut short repeats nothing
+	}
+	for sub := range pr.attendants {
 		sub.told = 0
 	}
-	pr.events, pr.eventsDue = nil, false
+	pr.events = nil
 }
 
 // A subscriber that has not taken the last list gets only the newest, later.

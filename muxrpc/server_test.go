@@ -58,6 +58,12 @@ func TestPanicEndsOneConnection(t *testing.T) {
 	r.expectRefusal(refusedPanic)
 }
 
+func TestPanicInARoomTimer(t *testing.T) {
+	r := startRoom(t, "open")
+	r.server.afterFunc(0, func() { panic("in a round") })
+	r.expectRefusal(refusedPanic)
+}
+
 // starvedListener is out of file descriptors for its first few calls.
 type starvedListener struct {
 	net.Listener
