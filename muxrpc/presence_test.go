@@ -3,11 +3,11 @@ package muxrpc
 import (
 	"encoding/json"
 	"errors"
-	"net/netip"
 	"sync"
 	"testing"
 
 	"roomd/internal/limits"
+	"roomd/internal/roomtest"
 	"roomd/internal/ssb"
 	"roomd/muxrpc/shs"
 	"roomd/registry"
@@ -188,15 +188,35 @@ func TestModeChanges(t *testing.T) {
 }
 
 func TestFlappingAddressIsListedLate(t *testing.T) {
-	r := startRoom(t, "open", func(l *limits.Limits) { l.DeparturesPerMinute = 60 })
-	p, member := r.stranger(), r.member()
-	r.call(p, "tunnel.announce")
-	for !r.server.departures.Spent(netip.MustParseAddr("127.0.0.1")) {
-		r.server.departures.Charge(netip.MustParseAddr("127.0.0.1"))
+	r := startRoom(t, "open", func(l *limits.Limits) { l.DeparturesPerMinute = 30 })
+	for range 30 {
+		p := r.stranger()
+		r.call(p, "tunnel.announce")
+		r.call(p, "tunnel.leave")
 	}
-	r.call(p, "tunnel.leave")
-	r.call(p, "tunnel.announce")
+	var late *roomtest.Peer
+	for r.stats.Refusals()[refusedListing] == 0 { // the bucket refills meanwhile
+		if late != nil {
+			r.call(late, "tunnel.leave")
+		}
+		late = r.stranger()
+		r.call(late, "tunnel.announce")
+	}
+	member := r.member()
 	seen := r.subscribe(member, member.ID)
-	r.tunnel(member, p) // reachable all the while
-	r.expectEvent(seen, "joined", p.ID)
+	r.tunnel(member, late) // reachable all the while
+	r.expectEvent(seen, "joined", late.ID)
+}
+
+func TestBlockInAnOpenRoom(t *testing.T) {
+	r := startRoom(t, "open")
+	key := ssb.NewKeyPair()
+	p := r.dial(key)
+	tunnel, _ := r.tunnel(r.stranger(), p)
+	r.check(r.registry.Block(registry.Operator, key.ID, ""))
+	r.check(p.Wait())
+	r.expectEnd(tunnel, errPeerLeft)
+	if _, err := r.Dial(r.ctx, key); !errors.Is(err, shs.ErrRefused) {
+		t.Errorf("a blocked key's handshake: %v", err)
+	}
 }
