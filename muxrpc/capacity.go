@@ -1,8 +1,6 @@
 package muxrpc
 
-import (
-	"time"
-)
+import "time"
 
 // seatHandshake reports whether h may begin. A full table takes from the address
 // that holds most, so idle sockets keep nobody out. All in this file needs Server.mu.

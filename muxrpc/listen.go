@@ -108,6 +108,12 @@ func (s *Server) endHandshake(h *handshake) {
 	close(h.done)
 }
 
+func (s *Server) evicted(h *handshake) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return h.seat == limits.Seat{}
+}
+
 // awaitAdmission blocks while id is between the handshake's last message and the
 // roster. To the peer, and to whomever it tells, it is connected already.
 func (s *Server) awaitAdmission(id ssb.ID) {
@@ -143,7 +149,9 @@ func (s *Server) shakeHands(h *handshake) *peer {
 		err = h.conn.SetDeadline(time.Time{})
 	}
 	if err != nil {
-		s.stats.Refuse(handshakeRefusal(err))
+		if !s.evicted(h) { // else it is counted already
+			s.stats.Refuse(handshakeRefusal(err))
+		}
 		s.log.Debug("handshake failed", "error", withoutAddress(err))
 		return nil
 	}
