@@ -3,10 +3,8 @@ package invites
 import (
 	"net/url"
 	"regexp"
-	"strings"
 
 	"roomd/internal/secret"
-	"roomd/internal/text"
 )
 
 // Code is the secret of an invite. Only its hash is stored.
@@ -14,14 +12,10 @@ type Code string
 
 func newCode() Code { return Code(secret.New()) }
 
-var (
-	codeInLink = regexp.MustCompile(`(?i)[?&;]invite(?:=|%3D)([^&#]*)`)
-	codeInText = regexp.MustCompile(`^[^A-Za-z0-9]*([A-Za-z0-9]*)`)
-)
+var codeInLink = regexp.MustCompile(`(?i)[?&;]invite(?:=|%3D)([^&#]*)`)
 
-// ParseCode finds the code in s, which is a code, a link or an ssb: URI. It
-// undoes what chat apps do: another letter case, spaces and invisible
-// characters within, and punctuation or tracking parameters around it.
+// ParseCode finds the code in s, which is a code, a link or an ssb: URI, also
+// after a chat app has had it.
 func ParseCode(s string) Code {
 	if match := codeInLink.FindStringSubmatch(s); match != nil {
 		s = match[1]
@@ -29,7 +23,7 @@ func ParseCode(s string) Code {
 			s = unescaped
 		}
 	}
-	return Code(strings.ToLower(codeInText.FindStringSubmatch(text.Squeeze(s))[1]))
+	return Code(secret.Tidy(s))
 }
 
 // CodeInQuery returns the code in a URL's query string, if there is one. It reads

@@ -7,6 +7,8 @@
 package invites
 
 import (
+	"time"
+
 	"roomd/internal/fault"
 	"roomd/internal/ssb"
 	"roomd/registry"
@@ -70,6 +72,9 @@ type Invite struct {
 	ClaimedBy []ssb.ID // only in lists
 	Code      Code     // only when it has just been made
 }
+
+// Revocable reports whether the invite could still admit someone, now or later.
+func (i Invite) Revocable() bool { return i.Left(time.Now()) > 0 }
 
 // Look returns the invite that code belongs to, whatever its state.
 func (s *Service) Look(code Code) (invite Invite, err error) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"roomd/internal/ssb"
 	"roomd/internal/text"
 )
 
@@ -16,6 +17,12 @@ type AuditEntry struct {
 	Action string    `json:"action"` // noun.verb
 	Target string    `json:"target,omitempty"`
 	Detail string    `json:"detail,omitempty"`
+}
+
+// TargetID returns the target if it is a person, and else zero.
+func (e AuditEntry) TargetID() ssb.ID {
+	id, _ := ssb.ParseWireID(e.Target)
+	return id
 }
 
 // Record adds to the audit log.

@@ -19,10 +19,10 @@ type Member struct {
 	Note      string    `json:"note,omitempty"`   // from that invite
 }
 
-var (
-	errNotMember  = fault.New(fault.NotFound, "not_member", "That ID is not a member of this room.")
-	errRoomItself = fault.New(fault.Invalid, "room_id", "That is the room's own ID. Use the ID from your app's profile.")
-)
+// ErrNotMember is the answer for an ID that is not in the registry.
+var ErrNotMember = fault.New(fault.NotFound, "not_member", "That ID is not a member of this room.")
+
+var errRoomItself = fault.New(fault.Invalid, "room_id", "That is the room's own ID. Use the ID from your app's profile.")
 
 // AddMember makes id a member without an invite. Someone who is a member already
 // keeps their role if it is higher.
@@ -76,7 +76,7 @@ func (tx *Tx) moderated(actor Actor, id ssb.ID, grants ...Role) (Member, error) 
 		return Member{}, err
 	}
 	if !found {
-		return Member{}, errNotMember
+		return Member{}, ErrNotMember
 	}
 	return m, nil
 }

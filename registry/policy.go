@@ -53,6 +53,11 @@ func (tx *Tx) Authorize(actor Actor, action Action, touches ...Role) error {
 	return nil
 }
 
+// Permit fails unless actor may do action. It guards pages that hold only a form.
+func (r *Registry) Permit(actor Actor, action Action) error {
+	return r.View(func(tx *Tx) error { return tx.Authorize(actor, action) })
+}
+
 // May reports whether actor may do action.
 func (tx *Tx) May(actor Actor, action Action) bool { return tx.Authorize(actor, action) == nil }
 

@@ -106,9 +106,26 @@ func (r *Registry) Member(actor Actor, id ssb.ID) (Member, error) {
 	return viewAs(r, actor, ViewRoom, func(tx *Tx) (Member, error) {
 		m, found := tx.member(id)
 		if !found {
-			return Member{}, errNotMember
+			return Member{}, ErrNotMember
 		}
 		return m.shownTo(actor, tx.May(actor, Moderate)), nil
+	})
+}
+
+// Lineage returns who invited id, who invited them, and so on, as far as actor may
+// see and those people are still members.
+func (r *Registry) Lineage(actor Actor, id ssb.ID) ([]Actor, error) {
+	const deepest = 20
+	return viewAs(r, actor, ViewRoom, func(tx *Tx) (line []Actor, _ error) {
+		for len(line) < deepest {
+			m, _ := tx.member(id)
+			inviter := m.shownTo(actor, tx.May(actor, Moderate)).InvitedBy
+			if inviter.Is(Visitor) || slices.Contains(line, inviter) {
+				break
+			}
+			line, id = append(line, inviter), inviter.ID
+		}
+		return line, nil
 	})
 }
 

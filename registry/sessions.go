@@ -121,7 +121,7 @@ func (tx *Tx) onBehalf(actor Actor, id ssb.ID) (Actor, error) {
 		return Visitor, err
 	}
 	if tx.role(id) == RoleNone {
-		return Visitor, errNotMember
+		return Visitor, ErrNotMember
 	}
 	return As(id), nil
 }

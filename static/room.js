@@ -79,5 +79,30 @@ function watchInvite(invite) {
   });
 }
 
+/** @param {HTMLAnchorElement} link followed once the app has answered */
+function awaitSignIn(link) {
+  follow(link.dataset.await, ({ state }) => {
+    // Not while a password is being typed.
+    if (state !== 'waiting' && !document.querySelector('details[open] [type=password]')?.value) location.replace(link.href);
+    return state !== 'waiting';
+  });
+}
+
+/** @param {HTMLButtonElement} button */
+function enableShare(button) {
+  button.hidden = !navigator.share;
+  // Sharing fails when it is cancelled, which is no error.
+  button.addEventListener('click', () => navigator.share({ url: button.dataset.share }).catch(() => {}));
+}
+
+/** @param {HTMLButtonElement} button */
+function enablePrint(button) {
+  button.hidden = false;
+  button.addEventListener('click', () => print());
+}
+
 enableCopyButtons(document);
 document.querySelectorAll('[data-uses]').forEach(watchInvite);
+document.querySelectorAll('a[data-await]').forEach(awaitSignIn);
+document.querySelectorAll('button[data-share]').forEach(enableShare);
+document.querySelectorAll('button[data-print]').forEach(enablePrint);

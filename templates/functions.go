@@ -1,23 +1,31 @@
 package templates
 
 import (
-	"fmt"
 	"html/template"
+	"time"
 
-	"roomd/internal/fault"
+	"roomd/internal/markdown"
 	"roomd/internal/qr"
+	"roomd/internal/text"
+	"roomd/registry"
 	"roomd/static"
 )
 
 // functions returns what templates may call.
-func functions() template.FuncMap {
+func functions(language *Language) template.FuncMap {
 	return template.FuncMap{
-		"t":       fmt.Sprintf,
-		"explain": (*fault.Error).Error,
-		"static":  static.URL,
-		"emblem":  emblemOf,
-		"qr":      newQR,
-		"field":   func(id, label, value string) copyField { return copyField{id, label, value} },
+		"t":        language.Text,
+		"explain":  language.Explain,
+		"static":   static.URL,
+		"emblem":   emblemOf,
+		"qr":       newQR,
+		"chart":    newChart,
+		"markdown": markdown.Render,
+		"size":     text.Size,
+		"day":      func(t time.Time) string { return t.Format(time.DateOnly) },
+		"actor":    registry.As,
+		"label":    registry.Label,
+		"field":    func(id, label, value string) copyField { return copyField{id, label, value} },
 	}
 }
 

@@ -12,20 +12,38 @@ import (
 
 const apiPrefix = "/api/v1"
 
+// routeAPI is described in docs/openapi.yaml, which a test holds to it.
 func (s *Server) routeAPI(g *echo.Group) {
 	g.GET("/status", s.apiStatus)
 	g.GET("/settings", s.apiSettings)
-	g.PATCH("/settings", s.apiSetSettings)
+	g.PATCH("/settings", withJSON(s, s.apiSetSettings))
+	g.GET("/audit", s.apiAudit)
 
 	g.GET("/members", s.apiMembers)
-	g.POST("/members", s.apiAddMember)
+	g.POST("/members", withJSON(s, s.apiAddMember))
 	g.GET("/members/:id", s.apiMember)
-	g.PATCH("/members/:id", s.apiSetRole)
-	g.DELETE("/members/:id", s.onID(s.Registry.RemoveMember))
+	g.PATCH("/members/:id", withJSON(s, s.apiSetRole))
+	g.DELETE("/members/:id", onID(s.Registry.RemoveMember))
 
 	g.GET("/invites", s.apiInvites)
-	g.POST("/invites", s.apiCreateInvites)
-	g.POST("/invites/revoke", s.apiRevokeInvite)
+	g.POST("/invites", withJSON(s, s.apiCreateInvites))
+	g.POST("/invites/revoke", withJSON(s, s.apiRevokeInvite))
+
+	g.GET("/blocks", s.apiBlocks)
+	g.POST("/blocks", withJSON(s, s.apiBlock))
+	g.DELETE("/blocks/:id", onID(s.Registry.Unblock))
+
+	g.GET("/aliases", s.apiAliases)
+	g.DELETE("/aliases/:name", s.apiRevokeAlias)
+
+	g.GET("/notices", s.apiNotices)
+	g.PUT("/notices/:kind/:language", withJSON(s, s.apiPutNotice))
+	g.DELETE("/notices/:kind/:language", s.apiDeleteNotice)
+
+	g.GET("/tokens", s.apiTokens)
+	g.POST("/tokens", withJSON(s, s.apiCreateToken))
+	g.POST("/tokens/revoke", withJSON(s, s.apiRevokeToken))
+	g.POST("/sign-in-links", withJSON(s, s.apiSignInLink))
 }
 
 // done answers an operation that has no result.
@@ -37,23 +55,24 @@ func done(c echo.Context, err error) error {
 }
 
 // onID serves an operation that needs nothing but the route's ID.
-func (s *Server) onID(operation func(registry.Actor, ssb.ID) error) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		id, err := pathID(c)
-		if err != nil {
-			return err
-		}
-		return done(c, operation(actorOf(c), id))
-	}
+func onID(operation func(registry.Actor, ssb.ID) error) echo.HandlerFunc {
+	return func(c echo.Context) error { return done(c, withID(c, operation)) }
 }
 
-// sendList answers with a part of a list, each item in its public form.
-func sendList[T, Public any](c echo.Context, status int, list registry.List[T], public func(T) Public) error {
+// sendList answers an operation that lists.
+func sendList[T, Public any](c echo.Context, list registry.List[T], err error, public func(T) Public) error {
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, publicList(list, public))
+}
+
+func publicList[T, Public any](list registry.List[T], public func(T) Public) api.List[Public] {
 	answer := api.List[Public]{Items: make([]Public, len(list.Items)), Next: list.Next}
 	for i, item := range list.Items {
 		answer.Items[i] = public(item)
 	}
-	return c.JSON(status, answer)
+	return answer
 }
 
 func (s *Server) status(actor registry.Actor) (api.Status, error) {
@@ -91,11 +110,7 @@ func (s *Server) apiSettings(c echo.Context) error {
 	return c.JSON(http.StatusOK, api.Settings(s.Registry.Settings().Values()))
 }
 
-func (s *Server) apiSetSettings(c echo.Context) error {
-	values, err := readJSON[api.Settings](s, c)
-	if err != nil {
-		return err
-	}
+func (s *Server) apiSetSettings(c echo.Context, values api.Settings) error {
 	if err := s.Registry.Set(actorOf(c), values); err != nil {
 		return err
 	}

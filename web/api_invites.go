@@ -41,17 +41,20 @@ func (s *Server) publicInvite(i invites.Invite) api.Invite {
 func (s *Server) apiInvites(c echo.Context) error {
 	query := registry.InviteQuery{Open: c.QueryParam("open") == "true"}
 	list, err := s.invites.List(actorOf(c), query, pageOf(c), math.MaxInt)
-	if err != nil {
-		return err
-	}
-	return sendList(c, http.StatusOK, list, s.publicInvite)
+	return sendList(c, list, err, s.publicInvite)
 }
 
-var errNeverServed = fault.New(fault.Conflict, "no_url", "The room does not know its URL yet. Start it once with roomd serve --url.")
+// needSite fails while links cannot be built.
+func (s *Server) needSite() error {
+	if s.Registry.Site().URL == "" {
+		return fault.New(fault.Conflict, "no_url", "The room does not know its URL yet. Start it once with roomd serve --url.")
+	}
+	return nil
+}
 
 func (s *Server) createInvites(actor registry.Actor, request api.NewInvites) (made []invites.Invite, err error) {
-	if s.Registry.Site().URL == "" {
-		return nil, errNeverServed
+	if err := s.needSite(); err != nil {
+		return nil, err
 	}
 	options := invites.Options{Count: amount(request.Count), Uses: amount(request.Uses), Note: request.Note}
 	if options.Lifetime, err = invites.ParseLifetime(request.Expires); err != nil {
@@ -72,22 +75,14 @@ func amount(given *int) int {
 	return cmp.Or(*given, -1)
 }
 
-func (s *Server) apiCreateInvites(c echo.Context) error {
-	request, err := readJSON[api.NewInvites](s, c)
-	if err != nil {
-		return err
-	}
+func (s *Server) apiCreateInvites(c echo.Context, request api.NewInvites) error {
 	made, err := s.createInvites(actorOf(c), request)
 	if err != nil {
 		return err
 	}
-	return sendList(c, http.StatusCreated, registry.List[invites.Invite]{Items: made}, s.publicInvite)
+	return c.JSON(http.StatusCreated, publicList(registry.List[invites.Invite]{Items: made}, s.publicInvite))
 }
 
-func (s *Server) apiRevokeInvite(c echo.Context) error {
-	request, err := readJSON[api.InviteRef](s, c)
-	if err != nil {
-		return err
-	}
+func (s *Server) apiRevokeInvite(c echo.Context, request api.InviteRef) error {
 	return done(c, s.invites.Revoke(actorOf(c), request.Invite))
 }

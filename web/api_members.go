@@ -38,14 +38,11 @@ func (s *Server) listMembers(c echo.Context) (list registry.List[registry.Member
 
 func (s *Server) apiMembers(c echo.Context) error {
 	list, err := s.listMembers(c)
-	if err != nil {
-		return err
-	}
-	return sendList(c, http.StatusOK, list, s.publicMember)
+	return sendList(c, list, err, s.publicMember)
 }
 
 func (s *Server) apiMember(c echo.Context) error {
-	id, err := pathID(c)
+	id, err := targetID(c)
 	if err != nil {
 		return err
 	}
@@ -72,11 +69,7 @@ func (s *Server) addMember(actor registry.Actor, request api.NewMember) (ssb.ID,
 	return id, s.Registry.AddMember(actor, id, role)
 }
 
-func (s *Server) apiAddMember(c echo.Context) error {
-	request, err := readJSON[api.NewMember](s, c)
-	if err != nil {
-		return err
-	}
+func (s *Server) apiAddMember(c echo.Context, request api.NewMember) error {
 	id, err := s.addMember(actorOf(c), request)
 	if err != nil {
 		return err
@@ -84,26 +77,17 @@ func (s *Server) apiAddMember(c echo.Context) error {
 	return s.sendMember(c, http.StatusCreated, id)
 }
 
-func (s *Server) setRole(c echo.Context, name string) (ssb.ID, error) {
-	id, err := pathID(c)
-	if err != nil {
-		return id, err
-	}
+func (s *Server) setRole(c echo.Context, name string) error {
 	role, err := registry.ParseRole(name)
 	if err != nil {
-		return id, err
+		return err
 	}
-	return id, s.Registry.SetRole(actorOf(c), id, role)
+	return withID(c, func(actor registry.Actor, id ssb.ID) error { return s.Registry.SetRole(actor, id, role) })
 }
 
-func (s *Server) apiSetRole(c echo.Context) error {
-	request, err := readJSON[api.RoleChange](s, c)
-	if err != nil {
+func (s *Server) apiSetRole(c echo.Context, request api.RoleChange) error {
+	if err := s.setRole(c, request.Role); err != nil {
 		return err
 	}
-	id, err := s.setRole(c, request.Role)
-	if err != nil {
-		return err
-	}
-	return s.sendMember(c, http.StatusOK, id)
+	return s.apiMember(c)
 }

@@ -16,7 +16,6 @@ import (
 var (
 	errNoPage   = fault.New(fault.NotFound, "no_page", "There is no such page. Check that the link is complete.")
 	errMethod   = fault.New(fault.Invalid, "bad_method", "This address does not take that kind of request.")
-	errTooMany  = fault.New(fault.TooMany, "rate_limited", "There have been too many tries from your network. Wait a minute, then try again.")
 	errInternal = fault.New(0, "internal", "Something went wrong in the room. Its operator will find the cause in the log.")
 )
 
@@ -99,7 +98,7 @@ func (s *Server) handleError(err error, c echo.Context) {
 
 func (s *Server) failure(c echo.Context, refusal *fault.Error, err error) api.Failure {
 	failure := api.Failure{Status: "error", Error: refusal.Error(), Reason: refusal.Reason}
-	if actorOf(c).IsOperator() {
+	if c.Get(localKey) != nil {
 		failure.Error = err.Error() // with the cause, which is not for strangers
 	}
 	if errors.Is(err, invites.ErrAlreadyIn) {

@@ -4,71 +4,62 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"strconv"
 	"sync"
 	"time"
 
 	"github.com/labstack/echo/v4"
 
+	"roomd/internal/limits"
 	"roomd/registry"
 )
 
-// A topic is something that an open page waits on.
-type topic string
-
-func inviteTopic(serial uint64) topic { return topic("invite " + strconv.FormatUint(serial, 10)) }
-
-// news wakes the pages that wait on a topic. It carries no content: a page looks
+// news wakes the pages that wait on an invite. It carries no content: a page looks
 // for itself, so wake-ups can merge and none needs a queue.
 type news struct {
 	closed chan struct{}
 	close  func()
 
 	mu      sync.Mutex
-	waiting map[topic]map[chan struct{}]bool
+	waiting map[uint64]map[chan struct{}]bool
 }
 
 func newNews() *news {
 	closed := make(chan struct{})
-	return &news{closed: closed, close: sync.OnceFunc(func() { close(closed) }), waiting: map[topic]map[chan struct{}]bool{}}
+	return &news{closed: closed, close: sync.OnceFunc(func() { close(closed) }), waiting: map[uint64]map[chan struct{}]bool{}}
 }
 
-func (n *news) subscribe(t topic) (wake <-chan struct{}, cancel func()) {
+func (n *news) subscribe(serial uint64) (wake <-chan struct{}, cancel func()) {
 	ch := make(chan struct{}, 1)
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.waiting[t] == nil {
-		n.waiting[t] = map[chan struct{}]bool{}
+	if n.waiting[serial] == nil {
+		n.waiting[serial] = map[chan struct{}]bool{}
 	}
-	n.waiting[t][ch] = true
+	n.waiting[serial][ch] = true
 	return ch, func() {
 		n.mu.Lock()
 		defer n.mu.Unlock()
-		if delete(n.waiting[t], ch); len(n.waiting[t]) == 0 {
-			delete(n.waiting, t)
+		if delete(n.waiting[serial], ch); len(n.waiting[serial]) == 0 {
+			delete(n.waiting, serial)
 		}
 	}
 }
 
-// publish never blocks.
-func (n *news) publish(t topic) {
+// changed never blocks.
+func (n *news) changed(change registry.Change) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	for ch := range n.waiting[t] {
-		select {
-		case ch <- struct{}{}:
-		default:
+	for _, serial := range change.Invites {
+		for ch := range n.waiting[serial] {
+			select {
+			case ch <- struct{}{}:
+			default:
+			}
 		}
 	}
 }
 
-func (n *news) changed(change registry.Change) {
-	for _, serial := range change.Invites {
-		n.publish(inviteTopic(serial))
-	}
-}
-
-// An event is how a topic stands. Each is complete, so a phone's tab that slept
+// An event is how the thing stands that a page waits for. Each is complete, so a phone's tab that slept
 // through some needs only the next.
 type event struct {
 	State string `json:"state"`
@@ -81,16 +72,14 @@ const (
 	streamLifetime = 15 * time.Minute // browsers come back by themselves
 )
 
-// stream sends what look returns as server-sent events: now, after each piece of
-// news, and as a heartbeat. It blocks until the last event or a hang-up.
-func (s *Server) stream(c echo.Context, t topic, look func() (event, error)) error {
+// stream sends what look returns as server-sent events: now, on each
+// wake-up, and as a heartbeat. It blocks until the last event or a hang-up.
+func (s *Server) stream(c echo.Context, wake <-chan struct{}, look func() (event, error)) error {
 	release, ok := s.streams.Take(clientAddress(c))
 	if !ok {
-		return errTooMany
+		return limits.ErrTooMany
 	}
 	defer release()
-	wake, cancel := s.news.subscribe(t)
-	defer cancel()
 
 	response := c.Response()
 	control := http.NewResponseController(response.Writer)

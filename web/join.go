@@ -10,6 +10,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"roomd/internal/fault"
+	"roomd/internal/limits"
 	"roomd/internal/ssb"
 	"roomd/invites"
 )
@@ -48,11 +49,11 @@ func (s *Server) postTo() string { return s.Registry.Site().URL + "/claiminvite"
 func (s *Server) tryCode(c echo.Context, try func() error) error {
 	addr := clientAddress(c)
 	if s.guesses.Spent(addr) {
-		return errTooMany
+		return limits.ErrTooMany
 	}
 	err := try()
 	if errors.Is(err, invites.ErrUnknown) && !s.guesses.Allow(addr) {
-		return errTooMany
+		return limits.ErrTooMany
 	}
 	return err
 }
@@ -120,7 +121,9 @@ func (s *Server) joinEvents(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return s.stream(c, inviteTopic(invite.Serial), func() (event, error) {
+	wake, cancel := s.news.subscribe(invite.Serial)
+	defer cancel()
+	return s.stream(c, wake, func() (event, error) {
 		invite, err := s.invites.Look(code)
 		return event{State: string(invite.State), Used: invite.Used, last: invite.State != invites.StateOpen}, err
 	})

@@ -2,72 +2,129 @@ package web
 
 import (
 	"bytes"
-	"html/template"
 	"net/http"
+	"net/url"
 	"strings"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
-	"roomd/internal/ssb"
+	"roomd/internal/fault"
 	"roomd/registry"
+	"roomd/templates"
 )
 
 // frame is what every template gets. Page is the page's own part.
 type frame struct {
-	Room roomView
-	Page any
+	Room      roomView
+	Viewer    viewer
+	Language  *templates.Language
+	Languages []*templates.Language
+	Notices   []registry.NoticeKind // those that have been written
+	Dashboard bool                  // whether to draw its navigation
+	Page      any
+
+	c echo.Context
 }
 
-type roomView struct {
-	registry.Settings
-	registry.Site
-	ID   ssb.ID
-	Name string
+// Path is the request's path.
+func (f frame) Path() string { return f.c.Request().URL.Path }
+
+// Reloadable reports whether a link can lead to this page again.
+func (f frame) Reloadable() bool { return f.c.Request().Method != http.MethodPost }
+
+// In reports whether the page belongs to a section of the dashboard.
+func (f frame) In(section string) bool {
+	return f.Path() == section || section != "/admin" && strings.HasPrefix(f.Path(), section+"/")
 }
 
-// Rooms1Invite is the address in the form that Rooms 1 apps take.
-func (r roomView) Rooms1Invite() string { return ssb.Rooms1Invite(r.Address) }
+// Query returns a parameter of the request's URL.
+func (f frame) Query(name string) string { return f.c.QueryParam(name) }
 
-// AddressURI is the address as a link that opens an app.
-func (r roomView) AddressURI() template.URL { return template.URL(ssb.AddressURI(r.Address)) }
+// With returns a link to this page with one parameter changed.
+func (f frame) With(name, value string) string {
+	query := f.c.Request().URL.Query()
+	query.Del(doneParam)
+	query.Set(name, value)
+	if !f.Reloadable() {
+		return f.Back() + "?" + query.Encode()
+	}
+	return "?" + query.Encode()
+}
 
-func (s *Server) room() roomView {
-	return roomView{Settings: s.Registry.Settings(), Site: s.Registry.Site(), ID: s.roomID(), Name: s.Registry.Name()}
+// Back is the path of the page whose form was just sent.
+func (f frame) Back() string {
+	back, _ := f.c.Get(backKey).(string)
+	return back
+}
+
+// Problem is why the form that was just sent was refused, or nil.
+func (f frame) Problem() *fault.Error {
+	problem, _ := f.c.Get(problemKey).(*fault.Error)
+	return problem
+}
+
+// Typed returns what a refused form held in a field, so that nothing is lost.
+func (f frame) Typed(name, otherwise string) string {
+	if form := formOf(f.c); f.Problem() != nil && form.Has(name) {
+		return form.Get(name)
+	}
+	return otherwise
+}
+
+// Form is all of the form that was just sent.
+func (f frame) Form() url.Values { return formOf(f.c) }
+
+// CSRF is the token that each of our forms must send back.
+func (f frame) CSRF() string {
+	token, _ := f.c.Get(csrfKey).(string)
+	return token
 }
 
 // render sends a whole page, or nothing and an error.
 func (s *Server) render(c echo.Context, status int, name string, page any) error {
+	notices, err := s.Registry.WrittenNotices()
+	if err != nil {
+		return err
+	}
+	f := frame{
+		Room:      s.room(),
+		Viewer:    viewerOf(c),
+		Language:  s.Templates.Language(s.languageWishes(c)...),
+		Languages: s.Templates.Languages(),
+		Notices:   notices,
+		Dashboard: strings.HasPrefix(c.Path(), "/admin") && viewerOf(c).Member() && name != "signed-out",
+		Page:      page,
+		c:         c,
+	}
 	var html bytes.Buffer
-	if err := s.Templates.Render(&html, name, frame{Room: s.room(), Page: page}); err != nil {
+	if err := s.Templates.Render(&html, name, f.Language, f); err != nil {
 		return err
 	}
 	return c.HTMLBlob(status, html.Bytes())
 }
 
+// show is render with the status of the refused form that the page holds, if any.
 func (s *Server) show(c echo.Context, name string, page any) error {
+	if problem := (frame{c: c}).Problem(); problem != nil {
+		return s.render(c, statusOf(problem), name, page)
+	}
 	return s.render(c, http.StatusOK, name, page)
 }
 
-// appLink is a way into an SSB app. Its URLs are ours, so they are exempt from
-// html/template's distrust of their schemes.
-type appLink struct {
-	URI     template.URL
-	Intent  template.URL
-	Android bool
+const languageCookie = "lang"
+
+// languageWishes returns the visitor's choice, the browser's, and the room's.
+func (s *Server) languageWishes(c echo.Context) []string {
+	return []string{c.QueryParam(languageCookie), cookieValue(c, languageCookie), c.Request().Header.Get("Accept-Language"), s.Registry.Settings().Language}
 }
 
-func newAppLink(c echo.Context, uri ssb.URI, withoutApp string) appLink {
-	return appLink{
-		URI:     template.URL(uri.String()),
-		Intent:  template.URL(uri.Intent(withoutApp)),
-		Android: strings.Contains(c.Request().UserAgent(), "Android"),
+// rememberLanguage keeps the choice that a link in the footer makes.
+func (s *Server) rememberLanguage(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		if chosen := c.QueryParam(languageCookie); chosen != "" {
+			s.setCookie(c, languageCookie, s.Templates.Language(chosen).Tag, 365*24*time.Hour)
+		}
+		return next(c)
 	}
-}
-
-// Best is the link that opens the app from this browser.
-func (l appLink) Best() template.URL {
-	if l.Android {
-		return l.Intent
-	}
-	return l.URI
 }

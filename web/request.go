@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io"
@@ -20,25 +21,18 @@ import (
 	"roomd/registry"
 )
 
-// What a request's context holds.
+// What a request's context may hold.
 const (
 	actorKey    = "actor"
+	standingKey = "standing" // of whoever is signed in
+	localKey    = "local"    // it came over the data directory's socket
+	csrfKey     = "csrf"
+	formKey     = "form"
+	backKey     = "back" // the path of the page that holds the form
+	problemKey  = "problem"
 	sentJSONKey = "sent-json"
 	sentFormKey = "sent-form"
 )
-
-// actorOf returns who is asking: a visitor, unless middleware has proof.
-func actorOf(c echo.Context) registry.Actor {
-	actor, _ := c.Get(actorKey).(registry.Actor)
-	return actor
-}
-
-func asOperator(next echo.HandlerFunc) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		c.Set(actorKey, registry.Operator)
-		return next(c)
-	}
-}
 
 var (
 	errMediaType = fault.New(fault.Unsupported, "bad_media_type", "Send JSON with the Content-Type application/json, and without compression.")
@@ -49,10 +43,10 @@ var (
 func (s *Server) readBody(c echo.Context) ([]byte, error) {
 	const operatorBody = 64 << 20
 	limit := s.Limits.Web.MemberBody
-	switch actor := actorOf(c); {
-	case actor.Is(registry.Visitor):
+	switch {
+	case actorOf(c).Is(registry.Visitor):
 		limit = s.Limits.Web.PublicBody
-	case actor.IsOperator():
+	case c.Get(localKey) != nil:
 		limit = operatorBody
 	}
 	request := c.Request()
@@ -124,13 +118,19 @@ func jsonFields(document string, names []string) (url.Values, error) {
 	return fields, nil
 }
 
-// readJSON reads an API request. An empty body leaves every field at its default.
-func readJSON[T any](s *Server, c echo.Context) (request T, err error) {
-	body, err := s.readBody(c)
-	if err != nil || len(bytes.TrimSpace(body)) == 0 {
-		return request, err
+// withJSON serves an API request. An empty body leaves every field at its default.
+func withJSON[T any](s *Server, handle func(echo.Context, T) error) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		var request T
+		body, err := s.readBody(c)
+		if err == nil && len(bytes.TrimSpace(body)) > 0 {
+			err = decodeJSON(text.Decode(body), &request)
+		}
+		if err != nil {
+			return err
+		}
+		return handle(c, request)
 	}
-	return request, decodeJSON(text.Decode(body), &request)
 }
 
 // decodeJSON refuses unknown fields, so that a misspelt option is not ignored.
@@ -152,9 +152,10 @@ func decodeJSON[T any](document string, into *T) error {
 	return nil
 }
 
-// pathID reads the :id of a route: an ID percent-encoded, or its slug.
-func pathID(c echo.Context) (ssb.ID, error) {
-	given := c.Param("id")
+// targetID reads whom a request is about: the :id of its route, percent-encoded or as
+// a slug, or else the field of its form.
+func targetID(c echo.Context) (ssb.ID, error) {
+	given := cmp.Or(c.Param("id"), formOf(c).Get("id"))
 	if unescaped, err := url.PathUnescape(given); err == nil {
 		given = unescaped
 	}
@@ -162,6 +163,15 @@ func pathID(c echo.Context) (ssb.ID, error) {
 		return id, nil
 	}
 	return ssb.ParseID(given)
+}
+
+// withID runs an operation on the request's target.
+func withID(c echo.Context, operation func(registry.Actor, ssb.ID) error) error {
+	id, err := targetID(c)
+	if err != nil {
+		return err
+	}
+	return operation(actorOf(c), id)
 }
 
 // pageOf reads which part of a list is asked for.

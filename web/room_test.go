@@ -43,7 +43,7 @@ func ok(t *testing.T, err error) {
 	}
 }
 
-var sharedTemplates = templates.New()
+var sharedTemplates = must(templates.New("none"))
 
 // room is a whole room on loopback.
 type room struct {

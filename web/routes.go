@@ -26,7 +26,8 @@ func (s *Server) routePublic(e *echo.Echo) {
 	}
 	post := []string{http.MethodPost}
 
-	e.Match(reads, "/", s.frontPage)
+	forApps(reads, "/", s.root)
+	e.Match(reads, "/install", s.installPage)
 	e.Match(reads, "/healthz", s.health)
 	e.Match(reads, "/robots.txt", robots)
 	e.Match(reads, static.Prefix+":file", staticFile)
@@ -36,6 +37,12 @@ func (s *Server) routePublic(e *echo.Echo) {
 	e.Match(reads, "/join/install", s.joinInstall)
 	e.GET("/join/events", s.joinEvents)
 	forApps(post, "/claiminvite", s.claim)
+	forApps(post, "/create-invite", s.createOpenInvite)
+
+	forApps(reads, "/alias/:name", s.alias)
+	forApps(reads, "/notice/list", s.noticeList)
+	forApps(reads, "/notice/show", s.noticeByNumber)
+	forApps(reads, "/notice/:kind", s.notice)
 }
 
 const contentSecurityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; " +

@@ -1,10 +1,11 @@
-// Package web is the room's HTTP side: invite pages, dashboard and admin API.
+// Package web is the room's HTTP side: invite pages, sign-in, dashboard and admin API.
 //
 // Handlers parse, call one operation of registry or invites, and render. They
 // check no roles. An error that they return becomes a page or JSON in errors.go.
 package web
 
 import (
+	"context"
 	"log/slog"
 	"net"
 	"net/http"
@@ -15,6 +16,7 @@ import (
 	"github.com/labstack/echo/v4/middleware"
 
 	"roomd/internal/limits"
+	"roomd/internal/signin"
 	"roomd/internal/ssb"
 	"roomd/internal/stats"
 	"roomd/invites"
@@ -26,6 +28,10 @@ import (
 type Listener interface {
 	Healthy() bool
 	Online(ssb.ID) bool
+	Attendants(n int) []ssb.ID
+	SignIns() *signin.Board
+	Confirms(ctx context.Context, id ssb.ID, cc string) bool
+	ServeConn(conn net.Conn, from netip.Addr)
 }
 
 // Config is what a Server is made of.
@@ -45,25 +51,33 @@ type Server struct {
 	Config
 	invites *invites.Service
 
-	guesses  *limits.Rate
-	streams  *limits.Slots
-	news     *news
-	claimLog *boundedLog
-	errorLog *boundedLog
-	unwatch  func()
+	guesses, openInvites, begunSignIns, failedSignIns, badTokens *limits.Rate
+
+	passwordTurn chan struct{}
+	streams      *limits.Slots
+	news         *news
+	claimLog     *boundedLog
+	errorLog     *boundedLog
+	unwatch      func()
 }
 
 // New returns a Server. Close it to end its event streams.
 func New(config Config) *Server {
 	bounds := config.Limits.Web
+	tries := func() *limits.Rate { return config.Limits.NewRate(config.Limits.TriesPerMinute) }
 	s := &Server{
-		Config:   config,
-		invites:  invites.New(config.Registry),
-		guesses:  config.Limits.NewRate(bounds.GuessesPerMinute),
-		streams:  config.Limits.NewSlots(bounds.EventStreams, bounds.EventStreamsPerAddress),
-		news:     newNews(),
-		claimLog: newBoundedLog(config.Log),
-		errorLog: newBoundedLog(config.Log),
+		Config:        config,
+		invites:       invites.New(config.Registry),
+		guesses:       config.Limits.NewRate(bounds.GuessesPerMinute),
+		openInvites:   tries(),
+		begunSignIns:  config.Limits.NewRate(bounds.SignInsPerMinute),
+		failedSignIns: tries(),
+		badTokens:     tries(),
+		passwordTurn:  make(chan struct{}, 1),
+		streams:       config.Limits.NewSlots(bounds.EventStreams, bounds.EventStreamsPerAddress),
+		news:          newNews(),
+		claimLog:      newBoundedLog(config.Log),
+		errorLog:      newBoundedLog(config.Log),
 	}
 	s.unwatch = config.Registry.Watch(s.news.changed)
 	return s
@@ -79,12 +93,16 @@ func (s *Server) Close() {
 func (s *Server) Public() *http.Server {
 	e := s.newEcho()
 	e.Pre(middleware.RemoveTrailingSlash())
-	e.Use(s.secureHeaders)
+	e.Use(s.secureHeaders, s.rememberLanguage)
 	s.routePublic(e)
+	s.routeLogin(e)
+	s.routeDashboard(e)
+	s.routeAPI(e.Group(apiPrefix, s.withToken))
 
 	bounds := s.Limits.Web
 	return &http.Server{
 		Handler:           e,
+		ConnContext:       withTransport,
 		ReadHeaderTimeout: bounds.HeaderRead,
 		ReadTimeout:       bounds.RequestRead,
 		WriteTimeout:      bounds.Write,

@@ -20,6 +20,10 @@ type commands struct {
 	Serve    serveCommand    `cmd:"" help:"Run the room."`
 	Invite   inviteCommand   `cmd:"" help:"Make, list and revoke invites."`
 	Member   memberCommand   `cmd:"" help:"List and change members."`
+	Block    blockCommand    `cmd:"" help:"Keep people out."`
+	Alias    aliasCommand    `cmd:"" help:"List and revoke aliases."`
+	Login    loginCommand    `cmd:"" help:"Print a one-time link to the dashboard."`
+	Token    tokenCommand    `cmd:"" help:"Make, list and revoke API tokens."`
 	Settings settingsCommand `cmd:"" help:"Show and change the room's settings."`
 	Status   statusCommand   `cmd:"" help:"Show the room at a glance."`
 	Version  versionCommand  `cmd:"" help:"Print the version."`

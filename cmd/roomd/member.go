@@ -21,7 +21,7 @@ type idArgument struct {
 
 type memberList struct {
 	listFormat
-	Search string `help:"Only those whose ID, or a word of whose note, starts like this." placeholder:"TEXT"`
+	Search string `help:"Only those with an ID, an alias or a word in their note that starts like this." placeholder:"TEXT"`
 }
 
 func (c memberList) Run(r *room) error {

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"strconv"
 	"sync"
 	"syscall"
@@ -45,6 +46,10 @@ func (c serveCommand) Run(r *room) error {
 		return err
 	}
 	r.opened = reg
+	pages, err := templates.New(filepath.Join(r.dir, "languages"))
+	if err != nil {
+		return err
+	}
 
 	// Every port is open before anything is stored, so a failed start changes nothing.
 	ports, err := c.openPorts(o, r.dir)
@@ -60,7 +65,7 @@ func (c serveCommand) Run(r *room) error {
 	site := web.New(web.Config{
 		Registry:       reg,
 		Listener:       listener,
-		Templates:      templates.New(),
+		Templates:      pages,
 		Limits:         o.limits,
 		Stats:          counts,
 		Log:            o.log,
@@ -72,6 +77,7 @@ func (c serveCommand) Run(r *room) error {
 	services := []service{{ports.muxrpc, listener}, {ports.web, public}, {ports.operator, site.Operator()}}
 
 	greet(reg, o, ports, r.dir)
+	defer startUpkeep(reg, counts, o)()
 	err = run(ctx, services)
 	o.log.Info("stopped, goodbye")
 	return err

@@ -96,3 +96,82 @@ type InviteRef struct {
 
 // Settings are values by key.
 type Settings map[string]string
+
+// Block keeps a key out.
+type Block struct {
+	ID        string    `json:"id"`
+	Reason    string    `json:"reason"`
+	CreatedBy string    `json:"createdBy"`
+	Created   time.Time `json:"created"`
+}
+
+// NewBlock asks for a block.
+type NewBlock struct {
+	ID     string `json:"id"`
+	Reason string `json:"reason,omitempty"`
+}
+
+// Alias is a public name for the ID.
+type Alias struct {
+	Name    string    `json:"name"`
+	ID      string    `json:"id"`
+	URL     string    `json:"url"`
+	Created time.Time `json:"created"`
+}
+
+// Notice is a public text in Markdown.
+type Notice struct {
+	ID       uint64    `json:"id"`
+	Kind     string    `json:"kind"`
+	Language string    `json:"language"`
+	Title    string    `json:"title"`
+	Content  string    `json:"content"`
+	Updated  time.Time `json:"updated"`
+}
+
+// NoticeText is what is written into a notice.
+type NoticeText struct {
+	Title   string `json:"title,omitempty"`
+	Content string `json:"content"`
+}
+
+// AuditEntry records one change.
+type AuditEntry struct {
+	Time   time.Time `json:"time"`
+	Actor  string    `json:"actor"`
+	Action string    `json:"action"`
+	Target string    `json:"target"`
+	Detail string    `json:"detail"`
+}
+
+// Token is an API token. Its secret is known only when it has just been made.
+type Token struct {
+	ID      string    `json:"id"`
+	Token   string    `json:"token,omitempty"`
+	Name    string    `json:"name"`
+	Owner   string    `json:"owner"`
+	Role    string    `json:"role"`
+	Created time.Time `json:"created"`
+}
+
+// NewToken asks for a token: by default the caller's own, with their role.
+type NewToken struct {
+	Name string  `json:"name,omitempty"`
+	Role string  `json:"role,omitempty"`
+	For  *string `json:"for,omitempty"`
+}
+
+// TokenRef names a token by its number or its secret.
+type TokenRef struct {
+	Token string `json:"token"`
+}
+
+// NewSignInLink asks for a one-time sign-in link: by default the caller's own.
+type NewSignInLink struct {
+	For *string `json:"for,omitempty"`
+}
+
+// Link is a link that holds a secret.
+type Link struct {
+	URL string `json:"url"`
+}

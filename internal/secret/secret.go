@@ -5,7 +5,10 @@ package secret
 import (
 	"crypto/rand"
 	"crypto/sha256"
+	"regexp"
 	"strings"
+
+	"roomd/internal/text"
 )
 
 // New returns 26 characters of base32: over 128 random bits in letters and
@@ -17,3 +20,9 @@ func Hash(secret string) []byte {
 	sum := sha256.Sum256([]byte(secret))
 	return sum[:]
 }
+
+var firstWord = regexp.MustCompile(`[A-Za-z0-9]+`)
+
+// Tidy undoes what chat apps do to a secret in a link: another letter case, spaces
+// and invisible characters within, and punctuation or tracking parameters around it.
+func Tidy(s string) string { return strings.ToLower(firstWord.FindString(text.Squeeze(s))) }

@@ -1,0 +1,140 @@
+package templates
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/language"
+
+	"roomd/internal/fault"
+	"roomd/internal/text"
+)
+
+// Language is one translation of the pages. The English text is the key, so what a
+// translation lacks stays English.
+type Language struct {
+	Tag     string
+	Name    string // in that language
+	strings map[string]string
+}
+
+// nameKey is the entry in which a file names its language.
+const nameKey = "language name"
+
+// Text translates format and fills it in.
+func (l *Language) Text(format string, args ...any) string {
+	translated := make([]any, len(args))
+	for i, arg := range args {
+		if refusal, ok := arg.(*fault.Error); ok {
+			arg = l.Explain(refusal)
+		}
+		translated[i] = arg
+	}
+	return fmt.Sprintf(cmp.Or(l.strings[format], format), translated...)
+}
+
+// Explain translates a refusal.
+func (l *Language) Explain(refusal *fault.Error) string {
+	return l.Text(refusal.Format, refusal.Args...)
+}
+
+// readLanguages adds each TAG.json in dir to into, over any strings that it has.
+func readLanguages(dir fs.FS, into map[string]*Language) error {
+	entries, err := fs.ReadDir(dir, ".")
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for _, entry := range entries {
+		if name := entry.Name(); strings.HasSuffix(strings.ToLower(name), ".json") && name[0] != '.' {
+			if err := readLanguage(dir, name, into); err != nil {
+				return fmt.Errorf("language file %s: %w", name, err)
+			}
+		}
+	}
+	return err
+}
+
+func readLanguage(dir fs.FS, name string, into map[string]*Language) error {
+	tag, err := language.Parse(name[:len(name)-len(".json")])
+	if err != nil {
+		return errors.New("name it after its language code, like it.json or pt-BR.json")
+	}
+	file, err := fs.ReadFile(dir, name)
+	if err != nil {
+		return err
+	}
+	var entries map[string]string
+	if err := json.Unmarshal([]byte(text.Decode(file)), &entries); err != nil {
+		return fmt.Errorf("it is not a JSON object of strings: %w", err)
+	}
+	for english, translated := range entries {
+		if translated != "" && !slices.Equal(placeholders(english), placeholders(translated)) {
+			return fmt.Errorf("the translation of %q must have the same placeholders, such as %%s", english)
+		}
+	}
+	l := into[tag.String()]
+	if l == nil {
+		l = &Language{Tag: tag.String(), strings: map[string]string{}}
+		into[l.Tag] = l
+	}
+	maps.Copy(l.strings, entries)
+	l.Name = cmp.Or(l.strings[nameKey], l.Name, l.Tag)
+	return nil
+}
+
+var placeholder = regexp.MustCompile(`%(?:\[(\d)\])?(.?)`)
+
+// placeholders returns format's verbs in the order of their arguments. A
+// translation may reorder them as %[2]s.
+func placeholders(format string) (verbs []string) {
+	next := 1
+	for _, match := range placeholder.FindAllStringSubmatch(format, -1) {
+		if match[2] == "%" {
+			continue
+		}
+		if match[1] != "" {
+			next = int(match[1][0] - '0')
+		}
+		verbs = append(verbs, fmt.Sprint(next, match[2]))
+		next++
+	}
+	slices.Sort(verbs)
+	return verbs
+}
+
+// Languages returns every language, by tag.
+func (s *Set) Languages() []*Language { return s.languages }
+
+// Language returns the first of the wishes that can be met, or else English. A wish
+// is a tag or an Accept-Language header.
+func (s *Set) Language(wishes ...string) *Language {
+	return Pick(s.languages, func(l *Language) string { return l.Tag }, wishes...)
+}
+
+// Pick chooses among items in several languages as [Set.Language] does, and failing
+// that takes the first. There must be one.
+func Pick[T any](items []T, tagOf func(T) string, wishes ...string) T {
+	const longestWish = 200 // parsing a header is costly
+	for _, wish := range append(wishes, "en") {
+		wanted, _, _ := language.ParseAcceptLanguage(wish[:min(len(wish), longestWish)]) // a bad one wants nothing
+		for _, tag := range wanted {
+			base, _, _ := strings.Cut(tag.String(), "-")
+			for _, matches := range []func(T) bool{
+				func(item T) bool { return tagOf(item) == tag.String() },
+				func(item T) bool { return strings.HasPrefix(tagOf(item)+"-", base+"-") },
+			} {
+				if i := slices.IndexFunc(items, matches); i >= 0 {
+					return items[i]
+				}
+			}
+		}
+	}
+	return items[0]
+}
