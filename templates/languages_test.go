@@ -75,7 +75,7 @@ func TestEveryLanguageHasEveryString(t *testing.T) {
 }
 
 func TestTemplatesHoldNoUntranslatedText(t *testing.T) {
-	notText := regexp.MustCompile(`(?s)\{\{.*?\}\}|<code>.*?</code>`)
+	notText := regexp.MustCompile(`(?s)\{\{.*?\}\}|<code>.*?</code>|data-\w+=`)
 	tags, word := regexp.MustCompile(`<[^>]*>`), regexp.MustCompile(`\pL{2,}`)
 	for _, name := range must(fs.Glob(embedded, "p*/*.html")) {
 		if words := word.FindAll(tags.ReplaceAll(notText.ReplaceAll(must(embedded.ReadFile(name)), nil), nil), -1); words != nil {
