@@ -257,7 +257,7 @@ paths:
         default: { $ref: "#/components/responses/Failure" }
   /sign-in-links:
     post:
-      summary: Make a link that signs in once, within an hour (admin)
+      summary: Make a link that signs in once, within an hour (only the command line, since a token cannot make links)
       requestBody: { content: { application/json: { schema: { $ref: "#/components/schemas/NewSignInLink" } } } }
       responses:
         "201": { description: The result, content: { application/json: { schema: { $ref: "#/components/schemas/Link" } } } }

@@ -36,6 +36,15 @@ const maxCredentials = 32
 
 func (c credential) ownerKey() []byte { return slices.Concat(idKey(c.Owner.ID), c.Hash) }
 
+// actor returns who holds c.
+func (c credential) actor() Actor {
+	actor := c.Owner
+	if !c.Issuer.Is(c.Owner) {
+		actor.sponsor = c.Issuer.ID
+	}
+	return actor
+}
+
 func (c credential) expired(now time.Time) bool { return !c.Expires.IsZero() && !now.Before(c.Expires) }
 
 // issue stores c under a new secret, which it returns. Past the bound, the owner's
@@ -88,6 +97,26 @@ func (tx *Tx) trimCredentials(id ssb.ID) {
 		} else if c.Role > role {
 			c.Role = role
 			credentials.put(tx, c.Hash, c)
+		}
+	}
+}
+
+// dropSponsored ends what an admin who is one no longer could still hold in other
+// people's names: their links, and all that came of those. Plain members keep their
+// passwords, since setting one is what most links are for.
+func (tx *Tx) dropSponsored(admin ssb.ID) {
+	var sponsored []credential
+	for _, c := range credentials.records(tx, span{}) {
+		if c.Issuer.ID == admin && (c.Kind == kindLink || c.Owner.ID != admin) {
+			sponsored = append(sponsored, c)
+		}
+	}
+	for _, c := range sponsored {
+		tx.dropCredential(c)
+	}
+	for _, key := range staff.suffixes(tx, nil) {
+		if p, _ := passwords.get(tx, key); p.Sponsor == admin {
+			passwords.delete(tx, key)
 		}
 	}
 }

@@ -59,11 +59,11 @@ func (r *Registry) SetRole(actor Actor, id ssb.ID, role Role) error {
 			return err
 		}
 		tx.Record(actor, "member.role", id.String(), role.String())
-		demoted := role < m.Role
-		m.Role = role
-		tx.putMember(m)
-		if demoted {
-			tx.trimHoldings(id)
+		changed := m
+		changed.Role = role
+		tx.putMember(changed)
+		if role < m.Role {
+			tx.trimHoldings(m)
 		}
 		return nil
 	})
@@ -138,15 +138,18 @@ func (tx *Tx) expel(m Member) error {
 	tx.addCount(memberCount, -1)
 	passwords.delete(tx, idKey(m.ID))
 	tx.dropAliases(m.ID)
-	tx.trimHoldings(m.ID)
+	tx.trimHoldings(m)
 	tx.change.IDs = append(tx.change.IDs, m.ID)
 	return nil
 }
 
-// trimHoldings takes from id whatever their present role may not hold.
-func (tx *Tx) trimHoldings(id ssb.ID) {
-	tx.trimInvites(id)
-	tx.trimCredentials(id)
+// trimHoldings takes from someone who was m whatever their present role may not hold.
+func (tx *Tx) trimHoldings(m Member) {
+	tx.trimInvites(m.ID)
+	tx.trimCredentials(m.ID)
+	if m.Role == RoleAdmin {
+		tx.dropSponsored(m.ID)
+	}
 }
 
 func inviterKey(m Member) []byte { return slices.Concat(idKey(m.InvitedBy.ID), idKey(m.ID)) }

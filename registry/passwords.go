@@ -18,6 +18,11 @@ const (
 	maxPassword = 72 // bytes: all that bcrypt reads
 )
 
+type storedPassword struct {
+	Hash    string `json:"hash"`             // bcrypt
+	Sponsor ssb.ID `json:"sponsor,omitzero"` // of the session that set it
+}
+
 // One answer for every cause, or it would tell strangers who is a member.
 var errWrongPassword = fault.New(fault.Forbidden, "signin_wrong_password", "That ID and password do not match. A password works only after you have set one on your own page.")
 
@@ -53,7 +58,7 @@ func (r *Registry) SetPassword(actor Actor, password, keep string) (err error) {
 			tx.Record(actor, "password.remove", "", "")
 			return nil
 		}
-		passwords.put(tx, idKey(actor.ID), string(hash))
+		passwords.put(tx, idKey(actor.ID), storedPassword{string(hash), actor.sponsor})
 		tx.Record(actor, "password.set", "", "")
 		return nil
 	})
@@ -68,24 +73,24 @@ func (r *Registry) HasPassword(actor Actor) (bool, error) {
 // is login. It takes bcrypt's time whatever the outcome.
 func (r *Registry) SignInWithPassword(login, password string) (string, error) {
 	id, notAnID := ssb.ParseID(login)
-	hash, err := view(r, func(tx *Tx) (string, error) {
+	stored, err := view(r, func(tx *Tx) (storedPassword, error) {
 		if notAnID != nil {
 			alias, _ := aliases.get(tx, aliasKey(login))
 			id = alias.Owner
 		}
-		hash, _ := passwords.get(tx, idKey(id))
-		return hash, nil
+		stored, _ := passwords.get(tx, idKey(id))
+		return stored, nil
 	})
 	if err != nil {
 		return "", err
 	}
-	if bcrypt.CompareHashAndPassword([]byte(cmp.Or(hash, string(decoy()))), []byte(password)) != nil || hash == "" {
+	if bcrypt.CompareHashAndPassword([]byte(cmp.Or(stored.Hash, string(decoy()))), []byte(password)) != nil || stored.Hash == "" {
 		return "", errWrongPassword
 	}
 	return update(r, func(tx *Tx) (string, error) {
-		if now, _ := passwords.get(tx, idKey(id)); now != hash {
+		if now, _ := passwords.get(tx, idKey(id)); now != stored {
 			return "", errWrongPassword // changed while we compared
 		}
-		return tx.startSession(As(id), "password")
+		return tx.startSession(Actor{ID: id, sponsor: stored.Sponsor}, "password")
 	})
 }

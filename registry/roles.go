@@ -55,7 +55,8 @@ type Actor struct {
 	ID ssb.ID // zero for the operator and for visitors
 
 	operator bool
-	ceiling  Role // set for a token: the highest role it acts with
+	ceiling  Role   // set for a token: the highest role it acts with
+	sponsor  ssb.ID // the admin through whose link they are signed in, if any
 }
 
 var (
@@ -79,6 +80,14 @@ func (a Actor) String() string {
 		return "visitor"
 	}
 	return a.ID.String()
+}
+
+// issuer returns who answers for the credentials that a makes.
+func (a Actor) issuer() Actor {
+	if !a.sponsor.IsZero() {
+		return As(a.sponsor)
+	}
+	return Actor{ID: a.ID, operator: a.operator}
 }
 
 // Is reports whether a and b are the same party.

@@ -32,10 +32,10 @@ var (
 	aliasesByOwner = bucket("aliases-by-owner") // owner's ID, name
 	notices        = table[Notice]{"notices"}   // kind, /, language
 
-	credentials        = table[credential]{"credentials"} // SHA-256 of the secret
-	credentialsByOwner = bucket("credentials-by-owner")   // owner's ID, that hash
-	tokens             = table[[]byte]{"tokens"}          // serial → that hash
-	passwords          = table[string]{"passwords"}       // ID → bcrypt hash
+	credentials        = table[credential]{"credentials"}   // SHA-256 of the secret
+	credentialsByOwner = bucket("credentials-by-owner")     // owner's ID, that hash
+	tokens             = table[[]byte]{"tokens"}            // serial → that hash
+	passwords          = table[storedPassword]{"passwords"} // ID
 )
 
 var schema = []interface {

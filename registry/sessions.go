@@ -49,7 +49,7 @@ func (tx *Tx) startSession(owner Actor, how string) (string, error) {
 		return "", err
 	}
 	tx.Record(owner, "session.start", "", how)
-	return tx.issue(credential{Kind: kindSession, Owner: owner, Issuer: owner, Expires: tx.Now.Add(SessionLifetime)}, ""), nil
+	return tx.issue(credential{Kind: kindSession, Owner: owner, Issuer: owner.issuer(), Expires: tx.Now.Add(SessionLifetime)}, ""), nil
 }
 
 // Session returns who is signed in with a session's secret, and their standing.
@@ -59,7 +59,7 @@ func (r *Registry) Session(session string) (actor Actor, standing Standing, err 
 		if !live {
 			return ErrSignedOut
 		}
-		actor, standing = c.Owner, Standing{Role: tx.RoleOf(c.Owner), Mode: tx.Settings.Mode}
+		actor, standing = c.actor(), Standing{Role: tx.RoleOf(c.Owner), Mode: tx.Settings.Mode}
 		return nil
 	})
 	return actor, standing, err
@@ -106,8 +106,11 @@ func (r *Registry) NewSignInLink(actor Actor, id ssb.ID) (string, error) {
 		if err = cmp.Or(tx.Authorize(actor, Impersonate), err); err != nil {
 			return "", err
 		}
+		if actor.ceiling != RoleNone {
+			return "", errByToken
+		}
 		tx.Record(actor, "link.create", owner.String(), "")
-		return tx.issue(credential{Kind: kindLink, Owner: owner, Issuer: actor, Expires: tx.Now.Add(LinkLifetime)}, ""), nil
+		return tx.issue(credential{Kind: kindLink, Owner: owner, Issuer: actor.issuer(), Expires: tx.Now.Add(LinkLifetime)}, ""), nil
 	})
 }
 
@@ -126,10 +129,9 @@ func (tx *Tx) onBehalf(actor Actor, id ssb.ID) (Actor, error) {
 	return As(id), nil
 }
 
-// signInLink returns a link that is unused, and whose issuer could still issue it.
 func (tx *Tx) signInLink(code string) (credential, error) {
 	c, live := tx.credential(kindLink, code)
-	if !live || !tx.May(c.Issuer, Impersonate) {
+	if !live {
 		return credential{}, errBadLink
 	}
 	return c, nil
@@ -149,6 +151,6 @@ func (r *Registry) UseSignInLink(code string) (string, error) {
 			return "", err
 		}
 		tx.dropCredential(c)
-		return tx.startSession(c.Owner, "link from "+c.Issuer.String())
+		return tx.startSession(c.actor(), "link from "+c.Issuer.String())
 	})
 }

@@ -28,6 +28,9 @@ const tokenPrefix = "roomd_"
 // ErrBadToken is the answer for a token that is unknown or revoked.
 var ErrBadToken = fault.New(fault.Unauthenticated, "bad_token", "This needs a valid API token, in the header Authorization: Bearer TOKEN.")
 
+// errByToken is why revoking a leaked token is the end of it.
+var errByToken = fault.New(fault.Forbidden, "forbidden", "A token cannot make tokens or sign-in links. Use the dashboard or the command line.")
+
 // NewToken makes a token for the member id, or with the zero ID for the actor.
 // Without a role it carries its owner's.
 func (r *Registry) NewToken(actor Actor, id ssb.ID, name string, role Role) (Token, error) {
@@ -40,14 +43,14 @@ func (r *Registry) NewToken(actor Actor, id ssb.ID, name string, role Role) (Tok
 		switch {
 		case err != nil:
 			return Token{}, err
-		case actor.ceiling != RoleNone: // or revoking a leaked token would not be the end of it
-			return Token{}, fault.New(fault.Forbidden, "forbidden", "A token cannot make tokens. Use the dashboard or the command line.")
+		case actor.ceiling != RoleNone:
+			return Token{}, errByToken
 		case role > tx.RoleOf(owner):
 			return Token{}, fault.New(fault.Forbidden, "forbidden", "A token carries at most its owner's role.")
 		case len(tx.credentialsOf(owner.ID, kindToken)) >= maxCredentials:
 			return Token{}, fault.New(fault.Conflict, "token_cap", "One owner can have %d tokens. Revoke one first.", maxCredentials)
 		}
-		c := credential{Kind: kindToken, Owner: owner, Issuer: actor, Created: tx.Now, Serial: tokens.nextSerial(tx), Name: name, Role: cmp.Or(role, tx.RoleOf(owner))}
+		c := credential{Kind: kindToken, Owner: owner, Issuer: actor.issuer(), Created: tx.Now, Serial: tokens.nextSerial(tx), Name: name, Role: cmp.Or(role, tx.RoleOf(owner))}
 		token := c.token()
 		token.Secret = tx.issue(c, tokenPrefix)
 		tx.Record(actor, "token.create", Label(c.Serial), c.Role.String()+" for "+owner.String())

@@ -180,3 +180,23 @@ func TestATokenCarriesAtMostItsOwnersRole(t *testing.T) {
 	ok(t, r.Registry.SetRole(registry.Operator, owner, registry.RoleAdmin))
 	r.get("/api/v1/audit", full...).want(t, 403)
 }
+
+func TestAFormerAdminKeepsNothingInAnothersName(t *testing.T) {
+	r := newRoom(t)
+	rogue, other, b := r.member(admin).ID, r.member(admin).ID, r.browser()
+	used, unused := must(r.Registry.NewSignInLink(registry.As(rogue), other)), must(r.Registry.NewSignInLink(registry.As(rogue), other))
+	b.open("/login")
+	b.submit("/login/link", "code", used).want(t, 303)
+	token := b.submit("/admin/me/tokens").find(`(roomd_\w+)`)
+	b.submit("/admin/me/password", "password", "a back door", "again", "a back door").want(t, 303)
+	own := r.signedIn(other)
+
+	ok(t, r.Registry.SetRole(registry.Operator, rogue, moderator))
+	ok(t, r.Registry.SetRole(registry.Operator, rogue, admin))
+	if b.in() || !own.in() {
+		t.Error("the wrong session ended")
+	}
+	r.get("/api/v1/status", "Authorization", "Bearer "+token).want(t, 401)
+	b.submit("/login/link", "code", unused).want(t, 410)
+	b.submit("/login/password", "id", other.String(), "password", "a back door").want(t, 403)
+}

@@ -188,6 +188,7 @@ func TestEveryRoleActionModeAndDoor(t *testing.T) {
 						before := r.lastChange()
 						allowed, asked := try(d)
 						want := role >= a.needs && (mode != "restricted" || role >= a.restricted)
+						want = want && (name != "API" || a.name != "make a sign-in link") // no token may
 						if asked && allowed != want || !allowed && r.lastChange() != before {
 							t.Errorf("%s through the %s: allowed is %v, and the last change %v", a.name, name, allowed, r.lastChange())
 						}
