@@ -126,7 +126,7 @@ func (s *Service) Revoke(actor registry.Actor, ref string) error {
 			invite, found = tx.Invite(serial)
 		}
 		action := registry.Moderate
-		if found && invite.Maker.Is(actor) && invite.Role == registry.RoleMember {
+		if found && invite.MadeBy(actor) {
 			action = registry.ViewRoom
 		}
 		switch err := tx.Authorize(actor, action); {

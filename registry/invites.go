@@ -2,6 +2,7 @@ package registry
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"time"
 
@@ -18,10 +19,16 @@ type Invite struct {
 	Used      int       `json:"used,omitempty"`
 	Note      string    `json:"note,omitempty"`
 	Maker     Actor     `json:"maker"`
+	Scope     uint64    `json:"scope,omitempty"` // the maker's, if a limited token made it
 	Created   time.Time `json:"created"`
 	Expires   time.Time `json:"expires,omitzero"` // zero for never
 	LastClaim time.Time `json:"lastClaim,omitzero"`
 	Revoked   bool      `json:"revoked,omitempty"`
+}
+
+// MadeBy reports whether the invite counts as actor's own.
+func (i Invite) MadeBy(actor Actor) bool {
+	return i.Maker.Is(actor) && (actor.scope == 0 || actor.scope == i.Scope)
 }
 
 // Left returns how many more people the invite admits at the time now.
@@ -68,6 +75,7 @@ func (tx *Tx) deleteInvite(invite Invite) {
 
 // PutInvite stores a changed invite.
 func (tx *Tx) PutInvite(invite Invite) {
+	invite.Scope = cmp.Or(invite.Scope, invite.Maker.scope)
 	key := serialKey(invite.Serial)
 	invites.put(tx, key, invite)
 	if invite.Left(tx.Now) == 0 {
@@ -106,6 +114,7 @@ func (tx *Tx) Invites(query InviteQuery, page Page) (List[Invite], error) {
 	}
 	return paginate(tx, index, s, page, func(key, _ []byte) (Invite, bool) {
 		invite, found := tx.Invite(serialAtEnd(key))
+		found = found && (query.Maker.Is(Visitor) || invite.MadeBy(query.Maker))
 		return invite, found && (!query.Open || invite.Left(tx.Now) > 0)
 	})
 }
@@ -116,7 +125,7 @@ func (tx *Tx) openInvitesBy(maker Actor) (open []Invite) {
 		if !openInvites.has(tx, serial) {
 			continue
 		}
-		if invite, _ := invites.get(tx, serial); invite.Left(tx.Now) > 0 {
+		if invite, _ := invites.get(tx, serial); invite.Left(tx.Now) > 0 && invite.MadeBy(maker) {
 			open = append(open, invite)
 		}
 	}

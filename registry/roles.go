@@ -56,6 +56,7 @@ type Actor struct {
 
 	operator bool
 	ceiling  Role   // set for a token: the highest role it acts with
+	scope    uint64 // set for a plain member's token of someone higher: it sees only its own invites
 	sponsor  ssb.ID // the admin through whose link they are signed in, if any
 }
 

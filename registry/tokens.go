@@ -65,8 +65,12 @@ func (r *Registry) TokenActor(token string) (Actor, error) {
 		if !live {
 			return Visitor, ErrBadToken
 		}
-		c.Owner.ceiling = max(c.Role, RoleMember)
-		return c.Owner, nil
+		actor := c.Owner
+		actor.ceiling = max(c.Role, RoleMember)
+		if actor.ceiling == RoleMember && tx.RoleOf(c.Owner) > RoleMember {
+			actor.scope = c.Serial
+		}
+		return actor, nil
 	})
 }
 

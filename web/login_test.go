@@ -200,3 +200,15 @@ func TestAFormerAdminKeepsNothingInAnothersName(t *testing.T) {
 	b.submit("/login/link", "code", unused).want(t, 410)
 	b.submit("/login/password", "id", other.String(), "password", "a back door").want(t, 403)
 }
+
+func TestALimitedTokenHasOnlyItsOwnInvites(t *testing.T) {
+	r := newRoom(t)
+	theirs := r.invite(invites.Options{Uses: 50, Note: "private"})
+	bot := []string{"Authorization", "Bearer " + must(r.Registry.NewToken(registry.Operator, ssb.ID{}, "", member)).Secret}
+	r.postJSON("/api/v1/invites", `{"uses": 10}`, bot...).want(t, 201)
+	r.postJSON("/api/v1/invites", "", bot...).want(t, 403, "0 left")
+	r.postJSON("/api/v1/invites/revoke", `{"invite": "`+theirs+`"}`, bot...).want(t, 403)
+	if list := r.get("/api/v1/invites", bot...).want(t, 200, `"uses":10`); strings.Contains(list.body, "private") {
+		t.Error(list.body)
+	}
+}
