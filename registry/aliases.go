@@ -61,9 +61,8 @@ func (r *Registry) RegisterAlias(actor Actor, name string, signature ssb.Signatu
 			alias.Created, alias.Subdomain = existing.Created, alias.Subdomain || existing.Subdomain
 		case len(tx.aliasesOf(actor.ID)) >= tx.Settings.MaxAliases:
 			return fault.New(fault.Forbidden, "alias_cap", "You have as many aliases as this room allows (%d). Revoke one first.", tx.Settings.MaxAliases)
-		default:
-			tx.Record(actor, "alias.register", name, "")
 		}
+		tx.Record(actor, "alias.register", name, "")
 		tx.putAlias(alias)
 		return nil
 	})

@@ -25,8 +25,9 @@ func (e AuditEntry) TargetID() ssb.ID {
 	return id
 }
 
-// Record adds to the audit log.
+// Record adds to the audit log. Since every change does, it is also where they are paced.
 func (tx *Tx) Record(actor Actor, action, target, detail string) {
+	tx.pace(actor, action)
 	audit.put(tx, serialKey(audit.nextSerial(tx)), AuditEntry{tx.Now, actor, action, target, detail})
 }
 

@@ -11,8 +11,10 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
+	"golang.org/x/time/rate"
 
 	"roomd/internal/durable"
+	"roomd/internal/limits"
 	"roomd/internal/ssb"
 )
 
@@ -69,7 +71,7 @@ func Open(dir string, options Options) (*Registry, error) {
 		return nil, explainAccess(dir, err)
 	}
 
-	r := &Registry{dir: dir, key: key}
+	r := &Registry{dir: dir, key: key, paces: limits.NewTable[ssb.ID, *rate.Limiter](pacedActors)}
 	r.settings.Store(&Settings{})
 	err = r.open(path, options)
 	switch {

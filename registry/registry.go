@@ -37,6 +37,7 @@ type Registry struct {
 
 	writing     sync.Mutex // makes changes known in the order of their commits
 	writeFailed atomic.Bool
+	paces       *paces
 
 	watching sync.Mutex
 	watchers []*func(Change) // replaced, never changed in place
@@ -57,6 +58,7 @@ type Tx struct {
 
 	bolt   *bolt.Tx
 	room   ssb.ID
+	paces  *paces
 	change Change
 	err    error
 }
@@ -88,6 +90,7 @@ func (r *Registry) Update(write func(*Tx) error) error {
 	var refusal error
 	err := r.db.Update(func(btx *bolt.Tx) error {
 		tx = r.begin(btx)
+		tx.paces = r.paces
 		refusal = tx.run(write)
 		return refusal
 	})

@@ -59,3 +59,22 @@ func TestAuditRetention(t *testing.T) {
 		}
 	})
 }
+
+func TestAMembersChangesArePaced(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRoom(t)
+		member := add(t, r, RoleMember)
+		for range changeBurst {
+			must(r.StartSession(member))
+		}
+		if _, err := r.StartSession(member); !errors.Is(err, errTooFast) {
+			t.Errorf("past the burst: %v", err)
+		}
+		if held := size(r, credentials.bucket); held != maxCredentials {
+			t.Errorf("%d sessions are held", held)
+		}
+		ok(t, r.SignOutEverywhere(As(member)))
+		time.Sleep(changeInterval)
+		must(r.StartSession(member))
+	})
+}
