@@ -22,6 +22,7 @@ func (p *peer) sendSolution(r *rpc.Request) (bool, error) {
 }
 
 func (p *peer) invalidateAllSolutions(*rpc.Request) (bool, error) {
+	p.server.signIns.Forget(p.id)
 	return true, p.server.explain(p.server.registry.SignOutEverywhere(registry.As(p.id)))
 }
 

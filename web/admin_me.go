@@ -32,7 +32,7 @@ func (s *Server) setPasswordForm(c echo.Context) error {
 	if password == "" || password != formOf(c).Get("again") {
 		return fault.New(fault.Invalid, "bad_password", "Type the same new password twice.")
 	}
-	return s.inPasswordTurn(func() error { return s.Registry.SetPassword(actorOf(c), password, s.readSecret(c, sessionCookie)) })
+	return s.inPasswordTurn(c, func() error { return s.Registry.SetPassword(actorOf(c), password, s.readSecret(c, sessionCookie)) })
 }
 
 func (s *Server) removePasswordForm(c echo.Context) error {
@@ -52,6 +52,7 @@ func (s *Server) revokeTokenForm(c echo.Context) error {
 }
 
 func (s *Server) signOutEverywhereForm(c echo.Context) error {
+	s.Listener.SignIns().Forget(actorOf(c).ID)
 	if err := s.Registry.SignOutEverywhere(actorOf(c)); err != nil {
 		return err
 	}

@@ -1,15 +1,12 @@
 package web
 
 import (
-	"context"
 	"errors"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
 
-	"roomd/internal/fault"
 	"roomd/internal/limits"
 	"roomd/internal/secret"
 	"roomd/internal/signin"
@@ -17,18 +14,10 @@ import (
 	"roomd/registry"
 )
 
-// appPatience is how long an app gets to confirm a sign-in that it started.
-const appPatience = 10 * time.Second
-
-var (
-	// One answer whether the app is offline or wrong, or strangers could ask who is there.
-	errUnconfirmed = fault.New(fault.Forbidden, "signin_unconfirmed", "Your app did not confirm the sign-in. It may be offline, or the link too old. Connect the app to this room, and sign in from it again.")
-	errBadNonce    = fault.New(fault.Invalid, "signin_bad_nonce", "The sign-in link from your app is incomplete. Sign in from the app again.")
-)
-
 func (s *Server) routeLogin(e *echo.Echo) {
 	login := place{"/login", s.loginPage}
 	e.GET("/login", s.login, s.beforeSession)
+	e.POST("/login", s.loginFromApp, s.beforeSession)
 	e.GET("/login/events", s.loginEvents)
 	e.POST("/login/password", login.handle(s.loginWithPassword), s.beforeSession)
 	e.Match(reads, "/login/link", s.loginLinkPage, s.beforeSession)
@@ -36,24 +25,35 @@ func (s *Server) routeLogin(e *echo.Echo) {
 	e.POST("/logout", s.logout, s.withSession)
 }
 
-// attempt runs prove under the limit on failed sign-ins.
-func (s *Server) attempt(c echo.Context, prove func() error) error {
-	addr := clientAddress(c)
-	if s.failedSignIns.Spent(addr) {
+// failed counts err, if it is one, against the limit on failed sign-ins.
+func (s *Server) failed(c echo.Context, err error) error {
+	if err != nil && !s.failedSignIns.Allow(clientAddress(c)) {
 		return limits.ErrTooMany
-	}
-	err := prove()
-	if err != nil {
-		s.failedSignIns.Allow(addr)
 	}
 	return err
 }
 
+// attempt runs a proof that costs something: bcrypt's time, or a call to someone's
+// phone. Proofs by a secret of our own skip it, so that nobody's failures can lock
+// out a neighbour who holds one.
+func (s *Server) attempt(c echo.Context, prove func() error) error {
+	addr := clientAddress(c)
+	release, ok := s.attempts.Take(addr)
+	if !ok {
+		return limits.ErrTooMany
+	}
+	defer release()
+	if s.failedSignIns.Spent(addr) {
+		return limits.ErrTooMany
+	}
+	return prove()
+}
+
 // signIn gives the browser the session that start returns, in place of any it has.
 func (s *Server) signIn(c echo.Context, start func() (session string, err error)) error {
-	var session string
-	if err := s.attempt(c, func() (err error) { session, err = start(); return err }); err != nil {
-		return err
+	session, err := start()
+	if err != nil {
+		return s.failed(c, err)
 	}
 	if earlier := s.readSecret(c, sessionCookie); earlier != "" {
 		_ = s.Registry.EndSession(earlier) // at worst it expires
@@ -115,50 +115,26 @@ func (s *Server) loginEvents(c echo.Context) error {
 	})
 }
 
-func (s *Server) loginFromApp(c echo.Context) error {
-	// Some apps leave base64's plus unescaped.
-	param := func(name string) string { return strings.ReplaceAll(c.QueryParam(name), " ", "+") }
-	id, badID := ssb.ParseID(param("cid"))
-	if badID == nil && s.recognize(c) == nil && actorOf(c).ID == id {
-		return c.Redirect(http.StatusSeeOther, "/admin") // browsers sometimes fetch the URL twice
-	}
-	release, ok := s.streams.Take(clientAddress(c))
-	if !ok {
-		return limits.ErrTooMany
-	}
-	defer release()
-
-	return s.signIn(c, func() (string, error) {
-		if badID != nil {
-			return "", badID
+// inPasswordTurn hashes one password at a time. That keeps bcrypt to one core, and
+// guesses that race within the limit.
+func (s *Server) inPasswordTurn(c echo.Context, work func() error) error {
+	return s.attempt(c, func() error {
+		select {
+		case s.passwordTurn <- struct{}{}:
+			defer func() { <-s.passwordTurn }()
+		case <-time.After(10 * time.Second):
+			return limits.ErrTooMany
 		}
-		if !signin.ValidNonce(param("cc")) {
-			return "", errBadNonce
+		if s.failedSignIns.Spent(clientAddress(c)) {
+			return limits.ErrTooMany
 		}
-		ctx, cancel := context.WithTimeout(c.Request().Context(), appPatience)
-		defer cancel()
-		if !s.Listener.Confirms(ctx, id, param("cc")) {
-			return "", errUnconfirmed
-		}
-		return s.Registry.StartSession(id)
-	})
-}
-
-// inPasswordTurn works on one password at a time. That keeps bcrypt to one core,
-// and guesses that race within the limit.
-func (s *Server) inPasswordTurn(work func() error) error {
-	select {
-	case s.passwordTurn <- struct{}{}:
-		defer func() { <-s.passwordTurn }()
 		return work()
-	case <-time.After(appPatience):
-		return limits.ErrTooMany
-	}
+	})
 }
 
 func (s *Server) loginWithPassword(c echo.Context) error {
 	form := formOf(c)
-	return s.inPasswordTurn(func() error {
+	return s.inPasswordTurn(c, func() error {
 		return s.signIn(c, func() (string, error) { return s.Registry.SignInWithPassword(form.Get("id"), form.Get("password")) })
 	})
 }
@@ -167,17 +143,20 @@ func (s *Server) signInLink(code string) string {
 	return s.Registry.Site().URL + "/login/link?code=" + code
 }
 
+// signInOffer is a page with one button that signs in as Owner.
+type signInOffer struct {
+	Owner        registry.Actor
+	Action, Code string
+}
+
 // loginLinkPage only shows a button, so that a link preview spends nothing.
 func (s *Server) loginLinkPage(c echo.Context) error {
-	var page struct {
-		Code  string
-		Owner registry.Actor
+	code := secret.Tidy(c.QueryParam("code"))
+	owner, err := s.Registry.LookAtSignInLink(code)
+	if err != nil {
+		return s.failed(c, err)
 	}
-	page.Code = secret.Tidy(c.QueryParam("code"))
-	if err := s.attempt(c, func() (err error) { page.Owner, err = s.Registry.LookAtSignInLink(page.Code); return err }); err != nil {
-		return err
-	}
-	return s.show(c, "login-link", page)
+	return s.show(c, "login-link", signInOffer{owner, "/login/link", code})
 }
 
 func (s *Server) loginWithLink(c echo.Context) error {

@@ -70,7 +70,9 @@ func TestSignInFromTheBrowser(t *testing.T) {
 	}
 
 	elsewhere := r.signedIn(member.ID)
+	other.solve(member)
 	ok(t, r.app(member, member).Call(t.Context(), "httpAuth.invalidateAllSolutions", nil))
+	other.open("/login?continue").want(t, 410)
 	if b.in() || elsewhere.in() {
 		t.Error("a session outlived signing out everywhere")
 	}
@@ -211,4 +213,32 @@ func TestALimitedTokenHasOnlyItsOwnInvites(t *testing.T) {
 	if list := r.get("/api/v1/invites", bot...).want(t, 200, `"uses":10`); strings.Contains(list.body, "private") {
 		t.Error(list.body)
 	}
+}
+
+func TestAnotherSiteCannotSignAVisitorIn(t *testing.T) {
+	r := newRoom(t)
+	key, b := r.member(member), r.browser()
+	r.app(key, key)
+	link := fromApp(key.ID)
+	r.get(link, "Sec-Fetch-Dest", "image").want(t, 400)
+	page := b.keep(r.get(link, "Sec-Fetch-Site", "cross-site")).want(t, 200, "signs you in as")
+	if b.in() {
+		t.Fatal("signed in without being asked")
+	}
+	if b.submit(page.find(`action="([^"]+)"`)); !b.in() {
+		t.Error("not signed in after agreeing")
+	}
+}
+
+func TestFailuresDoNotLockOutANeighboursProof(t *testing.T) {
+	r := newRoom(t)
+	key, b, other := r.member(member), r.browser(), r.browser()
+	for range 10 {
+		b.open(fromApp(key.ID)).want(t, 403)
+	}
+	b.open(fromApp(key.ID)).want(t, 429)
+	b.open("/login/link?code=guess").want(t, 429)
+	b.submit("/login/link", "code", must(r.Registry.NewSignInLink(registry.Operator, key.ID))).want(t, 303)
+	other.solve(key)
+	other.open("/login").want(t, 303)
 }

@@ -53,6 +53,7 @@ type Server struct {
 
 	guesses, openInvites, begunSignIns, failedSignIns, badTokens *limits.Rate
 
+	attempts     *limits.Slots
 	passwordTurn chan struct{}
 	streams      *limits.Slots
 	news         *news
@@ -73,6 +74,7 @@ func New(config Config) *Server {
 		begunSignIns:  config.Limits.NewRate(bounds.SignInsPerMinute),
 		failedSignIns: tries(),
 		badTokens:     tries(),
+		attempts:      config.Limits.NewSlots(bounds.SignInAttempts, config.Limits.TriesPerMinute),
 		passwordTurn:  make(chan struct{}, 1),
 		streams:       config.Limits.NewSlots(bounds.EventStreams, bounds.EventStreamsPerAddress),
 		news:          newNews(),

@@ -6,6 +6,7 @@ import "time"
 type Web struct {
 	GuessesPerMinute int // unknown invite codes, per address
 	SignInsPerMinute int // sign-ins begun in a browser, per address
+	SignInAttempts   int // waiting for an app or for bcrypt, in all
 
 	PublicBody int64 // bytes in a request from anyone
 	MemberBody int64 // bytes in a request from someone signed in
@@ -23,6 +24,7 @@ type Web struct {
 var defaultWeb = Web{
 	GuessesPerMinute: 10,
 	SignInsPerMinute: 240,
+	SignInAttempts:   2048,
 
 	PublicBody: 16 << 10,
 	MemberBody: 256 << 10,

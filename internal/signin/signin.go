@@ -25,7 +25,8 @@ const (
 	// on a phone its tab sleeps meanwhile.
 	Lifetime = 5 * time.Minute
 
-	boardSize = 32768
+	boardSize      = 32768
+	maxUncollected = 8 // of one signer
 )
 
 // Why a ticket yields nobody.
@@ -60,7 +61,8 @@ type Board struct {
 	room ssb.ID
 
 	mu         sync.Mutex
-	challenges *limits.Table[string, *challenge] // by nonce
+	challenges *limits.Table[string, *challenge]   // by nonce
+	solved     *limits.Table[ssb.ID, []*challenge] // each signer's latest
 }
 
 type challenge struct {
@@ -72,7 +74,7 @@ type challenge struct {
 
 // NewBoard returns an empty board for a room.
 func NewBoard(room ssb.ID) *Board {
-	return &Board{room: room, challenges: limits.NewTable[string, *challenge](boardSize)}
+	return &Board{room: room, challenges: limits.NewTable[string, *challenge](boardSize), solved: limits.NewTable[ssb.ID, []*challenge](boardSize)}
 }
 
 // Begin starts a sign-in.
@@ -117,7 +119,25 @@ func (b *Board) Solve(id ssb.ID, sc, cc, solution string, admit func() error) bo
 	defer b.mu.Unlock()
 	c.err, c.expires = err, time.Now().Add(Lifetime)
 	close(c.answered)
+	if err == nil {
+		earlier, _ := b.solved.Get(id)
+		if len(earlier) == maxUncollected {
+			earlier[0].err, earlier = ErrExpired, earlier[1:]
+		}
+		b.solved.Put(id, append(earlier, c))
+	}
 	return err == nil
+}
+
+// Forget voids the sign-ins that id has confirmed and no browser has collected yet.
+func (b *Board) Forget(id ssb.ID) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	solved, _ := b.solved.Get(id)
+	for _, c := range solved {
+		c.err = ErrExpired
+	}
+	b.solved.Delete(id)
 }
 
 // Waiting returns a channel that closes when the app has answered, or nil if the
