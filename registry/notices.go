@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/language"
 
 	"roomd/internal/fault"
+	"roomd/internal/markdown"
 	"roomd/internal/text"
 )
 
@@ -84,6 +85,9 @@ func (tx *Tx) putNotice(n *Notice) error {
 	}
 	if n.Content == "" {
 		return fault.New(fault.Invalid, "bad_notice", "The notice has no text.")
+	}
+	if _, err := markdown.Render(n.Content); err != nil {
+		return err
 	}
 	if earlier, found := notices.get(tx, key); found {
 		n.Serial = earlier.Serial

@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/yuin/goldmark"
 	"github.com/yuin/goldmark/ast"
@@ -14,6 +15,9 @@ import (
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
+
+	"roomd/internal/fault"
+	"roomd/internal/limits"
 )
 
 var converter = goldmark.New(
@@ -29,8 +33,32 @@ func without[Parser any](all []util.PrioritizedValue, unwanted Parser) []util.Pr
 	return slices.DeleteFunc(all, func(v util.PrioritizedValue) bool { return v.Value == any(unwanted) })
 }
 
-// Render returns source as HTML whose highest heading has the level top.
-func Render(source string, top int) (template.HTML, error) {
+// maxHTML bounds a rendered notice: references can multiply a text many times over.
+const maxHTML = 256 << 10
+
+// Notices are few and strangers ask for them, so each is rendered once.
+var (
+	rendering sync.Mutex
+	rendered  = limits.NewTable[string, template.HTML](64)
+)
+
+// Render returns source as HTML that goes under a page's main heading.
+func Render(source string) (html template.HTML, err error) {
+	rendering.Lock()
+	defer rendering.Unlock()
+	html, found := rendered.Get(source)
+	if found {
+		return html, nil
+	}
+	if html, err = render(source); len(html) > maxHTML {
+		return "", fault.New(fault.Invalid, "bad_notice", "The notice would make too large a page. Shorten it.")
+	} else if err == nil {
+		rendered.Put(source, html)
+	}
+	return html, err
+}
+
+func render(source string) (template.HTML, error) {
 	raw := []byte(source)
 	document := converter.Parser().Parse(text.NewReader(raw))
 	var nodes []ast.Node
@@ -46,7 +74,7 @@ func Render(source string, top int) (template.HTML, error) {
 		switch n := node.(type) {
 		case *ast.Heading: // screen readers expect no level to be skipped
 			above = append(slices.DeleteFunc(above, func(level int) bool { return level >= n.Level }), n.Level)
-			n.Level = min(top+len(above)-1, 6)
+			n.Level = min(1+len(above), 6)
 		case *ast.Image:
 			relink(n, n.Destination)
 		case *ast.Link:

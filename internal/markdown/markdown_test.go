@@ -16,8 +16,14 @@ func TestRender(t *testing.T) {
 		"![cat](https://example.org/c.png)":  `<p><a href="https://example.org/c.png">cat</a></p>`,
 		"### a\n##### b\n# c":                "<h2>a</h2>\n<h3>b</h3>\n<h2>c</h2>",
 	} {
-		if got, err := Render(source, 2); err != nil || strings.TrimSpace(string(got)) != want {
+		if got, err := Render(source); err != nil || strings.TrimSpace(string(got)) != want {
 			t.Errorf("Render(%q) = %q, %v", source, got, err)
 		}
+	}
+}
+
+func TestReferencesCannotBlowUpAPage(t *testing.T) {
+	if _, err := Render("[a]: /" + strings.Repeat("x", 2000) + "\n\n" + strings.Repeat("[a] ", 200)); err == nil {
+		t.Error("400 KB were accepted")
 	}
 }
