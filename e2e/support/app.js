@@ -110,6 +110,54 @@ export class App {
     return this.connect(tunnelAddress(room, other));
   }
 
+  /**
+   * @param {Room} room
+   * @param {string} name
+   * @returns {Promise<string>} the alias's URL
+   */
+  registerAlias(room, name) {
+    return call('a new alias', this.ssb.roomClient.registerAlias, room.id, name);
+  }
+
+  /**
+   * @param {Room} room
+   * @param {string} name
+   */
+  revokeAlias(room, name) {
+    return call('an alias to be revoked', this.ssb.roomClient.revokeAlias, room.id, name);
+  }
+
+  /**
+   * @param {string} alias a URL or an ssb: URI
+   * @returns {Promise<any>} its owner's muxrpc methods
+   */
+  followAlias(alias) {
+    return call("an alias's owner", this.ssb.roomClient.consumeAliasUri, alias);
+  }
+
+  /**
+   * @param {Room} room
+   * @returns {Promise<string>} the URL that the app opens to sign in
+   */
+  async signInUrl(room) {
+    // The client assumes https on its usual port.
+    const { pathname, search } = new URL(await call('a sign-in URL', this.ssb.httpAuthClient.produceSignInWebUrl, room.id));
+    return room.url + pathname + search;
+  }
+
+  /**
+   * @param {string} uri from the sign-in page
+   * @returns {Promise<boolean>} the room's answer
+   */
+  confirmSignIn(uri) {
+    return call('a sign-in', this.ssb.httpAuthClient.consumeSignInSsbUri, uri);
+  }
+
+  /** @param {Room} room */
+  signOutEverywhere(room) {
+    return call('a sign-out', this.ssb.httpAuthClient.invalidateAllSessions, room.id);
+  }
+
   /** @param {{id: string}} peer a room or an app */
   rpcOf(peer) {
     return this.ssb.peers[peer.id]?.[0];

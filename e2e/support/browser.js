@@ -74,38 +74,50 @@ export function heading(page, text) {
   return page.getByRole('heading', { level: 1, name: text, exact: true }).waitFor();
 }
 
+/** @typedef {[keyof screens, 'light' | 'dark']} Look */
+
+/** @type {Look[]} */
+const everyLook = Object.keys(screens).flatMap((screen) => [[screen, 'light'], [screen, 'dark']]);
+
 /**
- * Checks the page, with everything unfolded, on every screen in light and dark: axe-core
- * finds nothing, and nothing scrolls sideways.
+ * Checks the page, with everything unfolded: axe-core finds nothing, and nothing scrolls sideways.
  * @param {Page} page
+ * @param {Look[]} [looks] default: every screen in light and dark
  */
-export async function assertUsable(page) {
+export async function assertUsable(page, looks = everyLook) {
   await page.evaluate(axe.source); // unlike a script tag, this is not subject to the CSP
-  await page.evaluate(() => document.querySelectorAll('details').forEach((details) => (details.open = true)));
-  for (const [screen, size] of Object.entries(screens)) {
-    await page.setViewportSize(size);
-    for (const colorScheme of ['light', 'dark']) {
-      await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
-      const found = await page.evaluate(async () => {
-        document.getAnimations().forEach((animation) => animation.finish());
-        const { violations } = await window.axe.run({ resultTypes: ['violations'], preload: false });
-        const { scrollWidth, clientWidth } = document.documentElement;
-        return {
-          violations: violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id} at ${node.target}: ${node.failureSummary}`)),
-          overflow: scrollWidth - clientWidth,
-        };
-      });
-      assert.deepEqual(found, { violations: [], overflow: 0 }, `${screen}, ${colorScheme}: ${JSON.stringify(found, null, 2)}`);
-    }
+  for (const [screen, colorScheme] of looks) {
+    await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
+    await assertFits(page, screen);
+    const violations = await page.evaluate(async () => {
+      document.getAnimations().forEach((animation) => animation.finish());
+      const { violations } = await window.axe.run({ resultTypes: ['violations'], preload: false });
+      return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id} at ${node.target}: ${node.failureSummary}`));
+    });
+    assert.deepEqual(violations, [], `${screen}, ${colorScheme}: ${violations.join('\n')}`);
   }
 }
 
 /**
- * Reads a QR code off the screen, as a camera would.
+ * Checks that the page, with everything unfolded, does not scroll sideways.
  * @param {Page} page
+ * @param {keyof screens} screen
+ */
+export async function assertFits(page, screen) {
+  await page.setViewportSize(screens[screen]);
+  const overflow = await page.evaluate(() => {
+    document.querySelectorAll('details').forEach((details) => (details.open = true));
+    return document.documentElement.scrollWidth - document.documentElement.clientWidth;
+  });
+  assert.equal(overflow, 0, `${page.url()} is ${overflow} px too wide for the ${screen} screen`);
+}
+
+/**
+ * Reads a QR code off the screen, as a camera would.
+ * @param {Page | import('playwright-core').Locator} view a page, or a part of one
  * @returns {Promise<string | undefined>}
  */
-export async function scanQR(page) {
-  const { data, width, height } = PNG.sync.read(await page.screenshot());
+export async function scanQR(view) {
+  const { data, width, height } = PNG.sync.read(await view.screenshot());
   return jsQR(new Uint8ClampedArray(data), width, height, { inversionAttempts: 'dontInvert' })?.data;
 }

@@ -1,0 +1,104 @@
+// Every page but those of an invite, which pages.test.js has. A new page is a new row.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+
+import { startMember } from './support/app.js';
+import { assertFits, assertUsable, heading, needsBrowser, openPage, startBrowser } from './support/browser.js';
+import { newId } from './support/claim.js';
+import { memberPath, openDashboard, submit } from './support/dashboard.js';
+import { startRoom } from './support/room.js';
+
+const looks = [['narrow', 'dark'], ['desktop', 'light']];
+const long = 'courgette'.repeat(7);
+const markdown = `## Be kind\n\n- Share *seeds*\n- See [the rota](/notice/list)\n\n> ${long}\n\n\`\`\`\n${long}\n\`\`\``;
+
+test('every page is usable, and fits a narrow screen in German', needsBrowser, async (t) => {
+  const room = await startRoom(t);
+  const browser = await startBrowser(t);
+  const visitor = await openPage(t, browser, room.url);
+  const operator = await openDashboard(t, browser, room);
+
+  /** Each row is a name, a path, the heading, and the arguments of `submit` if a form leads there. */
+  const check = async (page, rows) => {
+    for (const [name, path, title, ...form] of rows) {
+      const open = async (language) => {
+        await page.context().addCookies([{ name: 'lang', value: language, url: room.url }]);
+        await page.goto(new URL(path, room.url).href);
+        if (form.length > 0) await submit(page, ...form);
+        assert.equal(await page.locator('html').getAttribute('lang'), language);
+      };
+      await t.test(name, async () => {
+        await open('de');
+        await assertFits(page, 'narrow');
+        await open('en');
+        assert.ok((await page.locator('h1').textContent()).startsWith(title), await page.title());
+        await assertUsable(page, looks);
+      });
+    }
+  };
+
+  await check(visitor, [['no notices', '/notice/list', 'Notices']]);
+  await check(operator, [
+    ['overview, empty', '/admin', 'Overview'],
+    ['members, empty', '/admin/members', 'Members'],
+    ['aliases, empty', '/admin/aliases', 'Aliases'],
+    ['blocks, empty', '/admin/blocks', 'Blocks'],
+    ['notices, empty', '/admin/notices', 'Notices'],
+    ["the operator's page", '/admin/me', 'Your page'],
+  ]);
+
+  const alice = await startMember(t, room);
+  await alice.registerAlias(room, long);
+  await room.cli('settings', 'set', 'name', 'Allotment Friends');
+  await room.cli('settings', 'set', 'mode', 'open');
+  await room.invite('--count', '3', '--note', long);
+  await operator.goto(`${room.url}/admin/blocks`);
+  await submit(operator, '/admin/blocks', { id: newId(), reason: long });
+  await submit(operator, '/admin/blocks');
+  for (const kind of ['description', 'news']) {
+    await operator.goto(`${room.url}/admin/notices`);
+    await submit(operator, '/admin/notices', { kind, language: 'en', title: long, content: markdown });
+  }
+  const stranger = { id: newId() };
+
+  await check(operator, [
+    ['overview', '/admin', 'Overview'],
+    ['new invites', '/admin/invites', 'Ready to send', '/admin/invites', { count: '2', note: long }],
+    ['invites', '/admin/invites', 'Invites'],
+    ['members', '/admin/members', 'Members'],
+    ['a refused form', '/admin/members', 'Members', '/admin/members', { id: 'alice' }],
+    ['a member', memberPath(alice), alice.id.slice(0, 6)],
+    ['a stranger', memberPath(stranger), stranger.id.slice(0, 6)],
+    ['a confirmation', memberPath(alice), 'Block this ID?', '/block'],
+    ['a new sign-in link', memberPath(alice), 'Sign-in link', '/link'],
+    ['aliases', '/admin/aliases', 'Aliases'],
+    ['blocks', '/admin/blocks', 'Blocks'],
+    ['notices', '/admin/notices?edit=1', 'Notices'],
+    ['audit log', '/admin/audit', 'Audit log'],
+    ['settings', '/admin/settings', 'Settings'],
+  ]);
+  await check(await openDashboard(t, browser, room, alice), [
+    ['invites, empty', '/admin/invites', 'Invites'],
+    ['a new token', '/admin/me', 'API token', '/tokens', { name: long }],
+    ["a member's own page", '/admin/me', 'Your page'],
+    ['a forbidden page', '/admin/settings', 'That did not work'],
+  ]);
+  await check(visitor, [
+    ['front, open and with a notice', '/', 'Allotment Friends'],
+    ['install', '/install', 'First, get the app'],
+    ['alias', `/alias/${long}`, long],
+    ['list of notices', '/notice/list', 'Notices'],
+    ['notice', '/notice/news', long],
+    ['sign-in', '/login', 'Sign in'],
+    ['sign-in, refused', '/login', 'Sign in', '/login/password', { id: 'nobody', password: 'not the password' }],
+    ['sign-in link', await room.cli('login'), 'Sign in to Allotment Friends'],
+    ['error', '/nowhere', 'Page not found'],
+  ]);
+
+  await t.test('signed out', async () => {
+    await operator.goto(`${room.url}/admin/me`);
+    await submit(operator, '/logout');
+    await heading(operator, 'You are signed out');
+    await assertUsable(operator, looks);
+  });
+});
