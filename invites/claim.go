@@ -1,6 +1,7 @@
 package invites
 
 import (
+	"roomd/internal/fault"
 	"roomd/internal/ssb"
 	"roomd/registry"
 )
@@ -30,6 +31,13 @@ func (s *Service) Claim(code Code, id ssb.ID) error {
 }
 
 func claimable(tx *registry.Tx, invite registry.Invite, id ssb.ID) error {
+	// These come first: whoever knocked must learn nothing about any ID.
+	if invite.Unapproved() {
+		return stateOf(tx, invite).Err()
+	}
+	if !invite.For.IsZero() && invite.For != id {
+		return fault.New(fault.Forbidden, "invite_wrong_id", "This invite is for another SSB ID. Open it with the app that it was made for.")
+	}
 	standing := tx.Standing(id)
 	if standing.Blocked {
 		return registry.ErrBlocked

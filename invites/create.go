@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"roomd/internal/fault"
+	"roomd/internal/ssb"
 	"roomd/internal/text"
 	"roomd/registry"
 )
@@ -18,6 +19,7 @@ type Options struct {
 	Lifetime time.Duration // or Never
 	Role     registry.Role
 	Note     string
+	For      ssb.ID // the only one who can claim it, and who need not open the link
 }
 
 const (
@@ -36,6 +38,9 @@ func (o Options) complete() (Options, error) {
 	if o.Uses < 1 || o.Uses > maxUses {
 		return o, fault.New(fault.Invalid, "bad_invite", "The uses of an invite must be from 1 to %d.", maxUses)
 	}
+	if !o.For.IsZero() && (o.Count > 1 || o.Uses > 1) {
+		return o, fault.New(fault.Invalid, "bad_invite", "An invite for one ID is one link with one use.")
+	}
 	var err error
 	o.Note, err = text.Line(o.Note, maxNote)
 	return o, fault.In("note", err)
@@ -53,6 +58,12 @@ func (s *Service) Create(actor registry.Actor, options Options) (made []Invite, 
 		made = create(tx, actor, options)
 		return nil
 	})
+	if err == nil && !options.For.IsZero() {
+		s.acceptIfOnline(options.For)
+		if now, err := s.Look(made[0].Code); err == nil {
+			made[0].Invite, made[0].State = now.Invite, now.State
+		}
+	}
 	return made, err
 }
 
@@ -73,15 +84,33 @@ func authorize(tx *registry.Tx, actor registry.Actor, options Options) error {
 		return fault.New(fault.Forbidden, "invite_allowance",
 			"A member's open invites may admit %d people, and you have %d left. Revoke one, or ask a moderator.", tx.Settings.MemberInvites, left)
 	}
+	if !options.For.IsZero() {
+		return tx.MayAddress(actor, options.For)
+	}
 	return nil
 }
 
 func create(tx *registry.Tx, maker registry.Actor, options Options) []Invite {
-	model := registry.Invite{Role: options.Role, Uses: options.Uses, Note: options.Note, Maker: maker, Created: tx.Now}
-	if options.Lifetime != Never {
-		model.Expires = tx.Now.Add(options.Lifetime)
+	made := store(tx, newInvite(tx, maker, options), options.Count)
+	detail := fmt.Sprintf("count=%d uses=%d role=%s", options.Count, options.Uses, options.Role)
+	if !options.For.IsZero() {
+		detail += " for=" + options.For.String()
 	}
-	made, stored := make([]Invite, options.Count), make([]registry.Invite, options.Count)
+	tx.Record(maker, "invite.create", registry.Label(made[0].Serial), detail)
+	return made
+}
+
+func newInvite(tx *registry.Tx, maker registry.Actor, options Options) registry.Invite {
+	invite := registry.Invite{Role: options.Role, Uses: options.Uses, Note: options.Note, For: options.For, Maker: maker, Created: tx.Now}
+	if options.Lifetime != Never {
+		invite.Expires = tx.Now.Add(options.Lifetime)
+	}
+	return invite
+}
+
+// store stores count invites like model, each with a code of its own.
+func store(tx *registry.Tx, model registry.Invite, count int) []Invite {
+	made, stored := make([]Invite, count), make([]registry.Invite, count)
 	for i := range made {
 		made[i].Code = newCode()
 		stored[i] = model
@@ -91,7 +120,6 @@ func create(tx *registry.Tx, maker registry.Actor, options Options) []Invite {
 	for i := range made {
 		made[i].Invite, made[i].State = stored[i], stateOf(tx, stored[i])
 	}
-	tx.Record(maker, "invite.create", registry.Label(stored[0].Serial), fmt.Sprintf("count=%d uses=%d role=%s", options.Count, options.Uses, options.Role))
 	return made
 }
 

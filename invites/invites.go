@@ -4,6 +4,10 @@
 // it calls [Service.Look], which spends nothing. The newcomer's app then calls
 // [Service.Claim], which spends the invite and stores the member in one durable
 // transaction.
+//
+// Every other way in ends as an invite too, and goes through the same claim: an
+// addressed invite at a handshake ([Service.Accept]), a knock ([Service.Knock]) and
+// a former member's return ([Service.Rejoin]).
 package invites
 
 import (
@@ -17,21 +21,26 @@ import (
 // Service holds the operations on invites. It is safe for concurrent use.
 type Service struct {
 	registry *registry.Registry
+	online   func(ssb.ID) bool
 }
 
-// New returns the invites of a room.
-func New(r *registry.Registry) *Service { return &Service{registry: r} }
+// New returns the invites of a room. online reports whether a key is connected now.
+func New(r *registry.Registry, online func(ssb.ID) bool) *Service {
+	return &Service{registry: r, online: online}
+}
 
 // State says whether an invite can be claimed, or why not.
 type State string
 
 // The states of an invite.
 const (
-	StateOpen    State = "open"
-	StateUsed    State = "used"
-	StateExpired State = "expired"
-	StateRevoked State = "revoked"
-	StatePaused  State = "paused" // the room's mode does not let its maker invite now
+	StateOpen     State = "open"
+	StateUsed     State = "used"
+	StateExpired  State = "expired"
+	StateRevoked  State = "revoked"
+	StatePaused   State = "paused"   // the room's mode does not let its maker invite now
+	StateWaiting  State = "waiting"  // a knock without an answer
+	StateDeclined State = "declined" // a knock
 )
 
 // Why a code admits nobody.
@@ -41,10 +50,12 @@ var (
 
 	errNoCode = fault.New(fault.Invalid, "invite_missing", "The invite code is missing. Check that the link is complete.")
 	refusals  = map[State]error{
-		StateUsed:    fault.New(fault.Gone, "invite_used", "This invite has already been used. Ask for a new one."),
-		StateExpired: fault.New(fault.Gone, "invite_expired", "This invite has expired. Ask for a new one."),
-		StateRevoked: fault.New(fault.Gone, "invite_revoked", "This invite was revoked. Ask for a new one."),
-		StatePaused:  fault.New(fault.Forbidden, "invite_paused", "The room has changed who may invite, so this invite does not work now. Ask a moderator for a new one."),
+		StateUsed:     fault.New(fault.Gone, "invite_used", "This invite has already been used. Ask for a new one."),
+		StateExpired:  fault.New(fault.Gone, "invite_expired", "This invite has expired. Ask for a new one."),
+		StateRevoked:  fault.New(fault.Gone, "invite_revoked", "This invite was revoked. Ask for a new one."),
+		StateWaiting:  fault.New(fault.Forbidden, "knock_waiting", "Your request is still waiting for an answer. This link will work once it is approved."),
+		StateDeclined: fault.New(fault.Gone, "knock_declined", "Your request to join was declined."),
+		StatePaused:   fault.New(fault.Forbidden, "invite_paused", "The room has changed who may invite, so this invite does not work now. Ask a moderator for a new one."),
 	}
 )
 
@@ -55,10 +66,16 @@ func stateOf(tx *registry.Tx, invite registry.Invite) State {
 	switch {
 	case invite.Used >= invite.Uses:
 		return StateUsed
+	case invite.Revoked && invite.Unapproved():
+		return StateDeclined
 	case invite.Revoked:
 		return StateRevoked
 	case invite.Left(tx.Now) == 0:
 		return StateExpired
+	case invite.Unapproved():
+		return StateWaiting
+	case invite.Rejoin:
+		return StateOpen // for the moment between its making and its claim
 	case tx.MayHold(invite.Maker, invite.Role) != nil:
 		return StatePaused
 	}
@@ -136,11 +153,10 @@ func (s *Service) Revoke(actor registry.Actor, ref string) error {
 			return fault.New(fault.NotFound, "no_invite", "There is no such invite. Give its number from the list, or its link.")
 		case invite.Used >= invite.Uses:
 			return fault.New(fault.Gone, "invite_used", "This invite is already used up. To take someone out, remove the member.")
-		case invite.Revoked:
+		case invite.Left(tx.Now) == 0:
 			return nil
 		}
-		invite.Revoked = true
-		tx.PutInvite(invite)
+		tx.RevokeInvites(invite)
 		tx.Record(actor, "invite.revoke", registry.Label(invite.Serial), "")
 		return nil
 	})

@@ -38,7 +38,7 @@ type room struct {
 func newRoom(t *testing.T) room {
 	reg := must(registry.Create(t.TempDir(), ssb.NewKeyPair()))
 	t.Cleanup(func() { _ = reg.Close() })
-	return room{New(reg), reg}
+	return room{New(reg, func(ssb.ID) bool { return false }), reg}
 }
 
 func newID() ssb.ID { return ssb.NewKeyPair().ID }

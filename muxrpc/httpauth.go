@@ -17,8 +17,7 @@ func (p *peer) sendSolution(r *rpc.Request) (bool, error) {
 	if err := cmp.Or(r.Arg(0, &sc), r.Arg(1, &cc), r.Arg(2, &solution)); err != nil {
 		return false, err
 	}
-	s := p.server
-	return s.signIns.Solve(p.id, sc, cc, solution, func() error { return s.registry.MaySignIn(p.id) }), nil
+	return p.server.signIns.Solve(p.id, sc, cc, solution, p.admitToWeb), nil
 }
 
 func (p *peer) invalidateAllSolutions(*rpc.Request) (bool, error) {
@@ -30,8 +29,9 @@ func (p *peer) invalidateAllSolutions(*rpc.Request) (bool, error) {
 func (s *Server) SignIns() *signin.Board { return s.signIns }
 
 // Confirms reports whether id's app vouches for a sign-in that it started with
-// the nonce cc. It blocks until the app answers or ctx ends.
-func (s *Server) Confirms(ctx context.Context, id ssb.ID, cc string) bool {
+// the nonce cc, and if so, any reason why id may not sign in. It blocks
+// until the app answers or ctx ends.
+func (s *Server) Confirms(ctx context.Context, id ssb.ID, cc string) (confirmed bool, refusal error) {
 	s.awaitAdmission(id)
 	var peers []*peer
 	s.mu.Lock()
@@ -45,19 +45,21 @@ func (s *Server) Confirms(ctx context.Context, id ssb.ID, cc string) bool {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	sc := signin.NewNonce()
-	verdicts := make(chan bool, len(peers))
+	confirmers := make(chan *peer, len(peers))
 	for _, p := range peers {
 		go func() {
 			var solution ssb.Signature
-			verdicts <- !p.session.Behind() &&
-				p.session.Call(ctx, "httpAuth.requestSolution", &solution, sc, cc) == nil &&
-				id.Signed(ssb.SignInStatement(s.id, id, sc, cc), solution)
+			if p.session.Behind() || p.session.Call(ctx, "httpAuth.requestSolution", &solution, sc, cc) != nil ||
+				!id.Signed(ssb.SignInStatement(s.id, id, sc, cc), solution) {
+				p = nil
+			}
+			confirmers <- p
 		}()
 	}
 	for range peers {
-		if <-verdicts {
-			return true
+		if p := <-confirmers; p != nil {
+			return true, p.admitToWeb()
 		}
 	}
-	return false
+	return false, nil
 }

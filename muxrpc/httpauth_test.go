@@ -41,7 +41,7 @@ func TestSendSolution(t *testing.T) {
 func TestConfirms(t *testing.T) {
 	r := startRoom(t, "community")
 	alice, nonce := r.addMember(ssb.NewKeyPair()), signin.NewNonce()
-	if r.server.Confirms(r.ctx, alice.ID, nonce) {
+	if r.confirms(alice.ID, nonce) {
 		t.Error("confirmed while offline")
 	}
 	app, err := r.DialHandling(r.ctx, alice, func(request *rpc.Request) {
@@ -55,7 +55,12 @@ func TestConfirms(t *testing.T) {
 	r.check(err)
 	defer app.Close()
 	r.dial(alice) // a newer device, which knows nothing of it
-	if !r.server.Confirms(r.ctx, alice.ID, nonce) || r.server.Confirms(r.ctx, alice.ID, signin.NewNonce()) {
+	if !r.confirms(alice.ID, nonce) || r.confirms(alice.ID, signin.NewNonce()) {
 		t.Error("only the app's own nonce must be confirmed")
 	}
+}
+
+func (r *room) confirms(id ssb.ID, cc string) bool {
+	confirmed, _ := r.server.Confirms(r.ctx, id, cc)
+	return confirmed
 }

@@ -73,7 +73,7 @@ type handshake struct {
 	conn net.Conn
 	from netip.Addr
 	seat limits.Seat   // under Server.mu; none once evicted
-	id   ssb.ID        // once proven and authorized
+	id   ssb.ID        // once proven
 	done chan struct{} // closed once it is on the roster, or has failed
 }
 

@@ -34,6 +34,7 @@ func methodTable() map[string]method {
 		"room.members":    {rpc.Source, (*peer).members},
 		"room.connect":    {rpc.Duplex, (*peer).connect},
 
+		"room.rejoin":        async((*peer).rejoin),
 		"room.registerAlias": async((*peer).registerAlias),
 		"room.revokeAlias":   async((*peer).revokeAlias),
 		"room.listAliases":   async((*peer).listAliases),

@@ -73,7 +73,7 @@ func (p *peer) Closed(cause error) {
 }
 
 // internal needs Server.mu.
-func (p *peer) internal() bool { return p.account != nil && p.account.standing.Internal() }
+func (p *peer) internal() bool { return p.account != nil && p.account.profile.Internal() }
 
 // member needs Server.mu.
-func (p *peer) member() bool { return p.account != nil && p.account.standing.Member() }
+func (p *peer) member() bool { return p.account != nil && p.account.profile.Member() }

@@ -25,21 +25,21 @@ const (
 // account is a key that has connections. All in this file needs Server.mu.
 type account struct {
 	id         ssb.ID
-	standing   registry.Standing
+	profile    registry.Profile
 	peers      []*peer // oldest first
 	listed     bool
 	listedFrom netip.Addr // whom its departure counts against
 }
 
-func (s *Server) enrol(p *peer, standing registry.Standing) {
+func (s *Server) enrol(p *peer, profile registry.Profile) {
 	a := s.accounts[p.id]
 	if a == nil {
-		a = &account{id: p.id, standing: standing}
+		a = &account{id: p.id, profile: profile}
 		s.accounts[p.id] = a
 	}
 	p.account = a
 	s.connections++
-	if !standing.Member() {
+	if !profile.Member() {
 		p.seat = s.nonMembers.Add(p.from, p)
 	}
 	a.peers = append(a.peers, p)
@@ -113,7 +113,7 @@ func (s *Server) setAttendance(p *peer, to attendance) {
 // still arriving cannot list its key but keeps it listed, so an app that swaps
 // one connection for another never seems to leave.
 func (s *Server) relist(a *account) {
-	listed := a.standing.Internal() && slices.ContainsFunc(a.peers, func(p *peer) bool {
+	listed := a.profile.Internal() && slices.ContainsFunc(a.peers, func(p *peer) bool {
 		return p.attendance == attending || p.attendance == arriving && a.listed
 	})
 	if listed == a.listed {
@@ -122,7 +122,7 @@ func (s *Server) relist(a *account) {
 	if listed && !s.mayList(a) {
 		return
 	}
-	if !listed && !a.standing.Member() {
+	if !listed && !a.profile.Member() {
 		s.departures.Charge(a.listedFrom)
 	}
 	a.listed = listed
@@ -135,7 +135,7 @@ func (s *Server) relist(a *account) {
 // would push slow subscribers past their backlog. Its arrival timer tries again.
 func (s *Server) mayList(a *account) bool {
 	p := a.peers[slices.IndexFunc(a.peers, func(p *peer) bool { return p.attendance == attending })]
-	if !a.standing.Member() && s.departures.Spent(p.from) {
+	if !a.profile.Member() && s.departures.Spent(p.from) {
 		s.stats.Refuse(refusedListing)
 		p.arrival.Reset(arrivalGrace)
 		return false
@@ -148,7 +148,7 @@ func (s *Server) mayList(a *account) bool {
 // spare connections that cannot, so one that follows presence is preferred.
 func (s *Server) route(id ssb.ID) *peer {
 	a := s.accounts[id]
-	if a == nil || !a.standing.Internal() {
+	if a == nil || !a.profile.Internal() {
 		return nil
 	}
 	for _, p := range slices.Backward(a.peers) {

@@ -30,6 +30,7 @@ import (
 	"roomd/internal/signin"
 	"roomd/internal/ssb"
 	"roomd/internal/stats"
+	"roomd/invites"
 	"roomd/muxrpc/rpc"
 	"roomd/muxrpc/shs"
 	"roomd/registry"
@@ -52,6 +53,7 @@ type Config struct {
 type Server struct {
 	id       ssb.ID
 	registry *registry.Registry
+	invites  *invites.Service
 	limits   limits.Limits
 	stats    *stats.Stats
 	log      *slog.Logger
@@ -61,6 +63,7 @@ type Server struct {
 	methods          map[string]method
 	signIns          *signin.Board
 	strangersAliases *limits.Rate
+	rejoins          *limits.Rate
 	departures       *limits.Rate
 	outsiderOpens    *limits.Rate
 
@@ -76,7 +79,7 @@ type Server struct {
 	listeners   map[net.Listener]struct{}
 	handshakes  map[*handshake]struct{}
 	greeting    *limits.Crowd[*handshake] // those that are not evicted
-	admitting   map[ssb.ID]*handshake     // those that are authorized
+	admitting   map[ssb.ID]*handshake     // those whose key is proven
 	accounts    map[ssb.ID]*account
 	connections int                  // on the roster
 	nonMembers  *limits.Crowd[*peer] // those that may be evicted
@@ -108,6 +111,7 @@ func New(config Config) *Server {
 		},
 		methods:          methodTable(),
 		signIns:          signin.NewBoard(config.Key.ID),
+		rejoins:          l.NewRate(l.TriesPerMinute),
 		strangersAliases: l.NewRate(l.TriesPerMinute),
 		departures:       l.NewRate(l.DeparturesPerMinute),
 		outsiderOpens:    l.NewRate(l.OutsiderOpensPerMinute),
@@ -123,6 +127,7 @@ func New(config Config) *Server {
 		presence:   newPresence(),
 		opens:      limits.NewTable[ssb.ID, *rate.Limiter](opensTableSize),
 	}
+	s.invites = invites.New(config.Registry, s.Online)
 	stopWatching := s.registry.Watch(s.changes.note)
 	s.running.Go(func() {
 		defer stopWatching()

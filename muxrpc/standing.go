@@ -9,19 +9,22 @@ import (
 	"roomd/registry"
 )
 
-// authorize decides whether a proven key may finish its handshake.
+// authorize decides whether a proven key may finish its handshake, once it has been
+// given any invite that is addressed to it. The key counts as being admitted before
+// that look, so that whoever makes such an invite later finds it online.
 func (s *Server) authorize(h *handshake, id ssb.ID) bool {
-	if standing, err := s.standing(id); err != nil || !standing.MayConnect() {
-		return false
-	}
 	s.mu.Lock()
-	defer s.mu.Unlock()
 	h.id, s.admitting[id] = id, h
-	return true
+	s.mu.Unlock()
+	if err := s.invites.Accept(id); err != nil {
+		s.log.Error("cannot accept an addressed invite", "error", err)
+	}
+	standing, err := s.registry.Standing(id)
+	return err == nil && standing.MayConnect()
 }
 
-func (s *Server) standing(id ssb.ID) (registry.Standing, error) {
-	standing, err := s.registry.Standing(id)
+func (s *Server) standing(id ssb.ID) (registry.Profile, error) {
+	standing, err := s.registry.Profile(id)
 	if err != nil {
 		s.log.Error("cannot read a peer's standing", "error", err)
 	}
@@ -52,7 +55,7 @@ func (s *Server) admit(p *peer) bool {
 }
 
 // review brings id's connections in line with the registry, and returns its standing.
-func (s *Server) review(id ssb.ID) (registry.Standing, error) {
+func (s *Server) review(id ssb.ID) (registry.Profile, error) {
 	s.judging.Lock()
 	defer s.judging.Unlock()
 	standing, err := s.standing(id)
@@ -67,19 +70,20 @@ func (s *Server) review(id ssb.ID) (registry.Standing, error) {
 
 // applyStanding needs s.mu. Whoever loses a right loses their connections, and
 // with them all that the right had opened. They may come back as what they are now.
-func (s *Server) applyStanding(id ssb.ID, now registry.Standing) {
+func (s *Server) applyStanding(id ssb.ID, now registry.Profile) {
 	a := s.accounts[id]
 	if a == nil {
 		return
 	}
-	was := a.standing
+	was := a.profile
 	if !now.MayConnect() || was.Member() && !now.Member() || was.Internal() && !now.Internal() {
 		for len(a.peers) > 0 {
 			s.dismiss(a.peers[0])
 		}
 		return
 	}
-	a.standing = now
+	a.profile = now
+	s.enforceRules(a)
 	if now.Member() {
 		for _, p := range a.peers {
 			s.nonMembers.Remove(&p.seat)

@@ -95,13 +95,16 @@ func (p *peer) findTarget(id ssb.ID) *peer {
 	s.awaitAdmission(id)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.route(id)
+	if target := s.route(id); target != nil && s.welcomes(target.account, p.account) {
+		return target
+	}
+	return nil
 }
 
 func (s *Server) openTunnel(r *rpc.Request, origin, target *peer) (err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if !target.internal() {
+	if !target.internal() || !s.welcomes(target.account, origin.account) { // either may have changed meanwhile
 		return errNoTarget
 	}
 	t := &tunnel{holder: origin.holder()}

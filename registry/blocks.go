@@ -2,6 +2,7 @@ package registry
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"roomd/internal/fault"
@@ -46,6 +47,8 @@ func (tx *Tx) block(b Block) error {
 		}
 	}
 	tx.dropAliases(b.ID) // in an open room, others than members hold them too
+	tx.forget(b.ID)
+	tx.RevokeInvites(slices.Concat(tx.InvitesFor(b.ID), tx.KnocksBy(b.ID))...)
 
 	if earlier, found := blocks.get(tx, idKey(b.ID)); found {
 		earlier.Reason = cmp.Or(b.Reason, earlier.Reason)

@@ -24,6 +24,11 @@ type Invite struct {
 	Expires   time.Time `json:"expires,omitzero"` // zero for never
 	LastClaim time.Time `json:"lastClaim,omitzero"`
 	Revoked   bool      `json:"revoked,omitempty"`
+	Swept     bool      `json:"swept,omitempty"` // expired, and taken off the indexes of open invites
+
+	For    ssb.ID `json:"for,omitzero"`     // the only one who can claim it, if set
+	Knock  *Knock `json:"knock,omitempty"`  // if it began as one
+	Rejoin bool   `json:"rejoin,omitempty"` // a former member's own, claimed as it is made
 }
 
 // MadeBy reports whether the invite counts as actor's own.
@@ -45,7 +50,6 @@ func (tx *Tx) AddInvites(batch []Invite) {
 		invite := &batch[i]
 		invite.Serial = invites.nextSerial(tx)
 		tx.PutInvite(*invite)
-		invitesByMaker.add(tx, tx.makerKey(*invite))
 	}
 	// bbolt takes quadratic time over many unsorted keys in one transaction.
 	for _, invite := range slices.SortedFunc(slices.Values(batch), func(a, b Invite) int { return bytes.Compare(a.Hash, b.Hash) }) {
@@ -61,29 +65,58 @@ func (tx *Tx) makerPrefix(maker Actor) []byte {
 	return idKey(maker.ID)
 }
 
-func (tx *Tx) makerKey(i Invite) []byte {
-	return slices.Concat(tx.makerPrefix(i.Maker), serialKey(i.Serial))
+// An entry is a key in an index.
+type entry struct {
+	index bucket
+	key   string
 }
 
-// deleteInvite forgets an invite that nobody has claimed.
-func (tx *Tx) deleteInvite(invite Invite) {
-	invites.delete(tx, serialKey(invite.Serial))
-	openInvites.delete(tx, serialKey(invite.Serial))
-	invitesByHash.delete(tx, invite.Hash)
-	invitesByMaker.delete(tx, tx.makerKey(invite))
+// entries returns where invite is indexed, apart from by its hash. Expiry is left
+// to the sweep.
+func (tx *Tx) entries(invite Invite) []entry {
+	serial := string(serialKey(invite.Serial))
+	all := []entry{{invitesByMaker, string(tx.makerPrefix(invite.Maker)) + serial}}
+	switch {
+	case invite.Revoked || invite.Swept || invite.Used >= invite.Uses:
+	case invite.Unapproved():
+		all = append(all, entry{openInvites, serial}, entry{knocks, serial})
+	case !invite.For.IsZero():
+		all = append(all, entry{openInvites, serial}, entry{invitesByAddressee, string(idKey(invite.For)) + serial})
+	default:
+		all = append(all, entry{openInvites, serial})
+	}
+	return all
 }
 
-// PutInvite stores a changed invite.
+// PutInvite stores an invite, and changes only the index entries that differ.
 func (tx *Tx) PutInvite(invite Invite) {
 	invite.Scope = cmp.Or(invite.Scope, invite.Maker.scope)
-	key := serialKey(invite.Serial)
-	invites.put(tx, key, invite)
-	if invite.Left(tx.Now) == 0 {
-		openInvites.delete(tx, key)
-	} else if !openInvites.has(tx, key) {
-		openInvites.add(tx, key)
+	var before []entry
+	if earlier, found := tx.Invite(invite.Serial); found {
+		before = tx.entries(earlier)
 	}
+	after := tx.entries(invite)
+	for _, e := range before {
+		if !slices.Contains(after, e) {
+			e.index.delete(tx, []byte(e.key))
+		}
+	}
+	for _, e := range after {
+		if !slices.Contains(before, e) {
+			e.index.add(tx, []byte(e.key))
+		}
+	}
+	invites.put(tx, serialKey(invite.Serial), invite)
 	tx.change.Invites = append(tx.change.Invites, invite.Serial)
+}
+
+// deleteInvite forgets an invite that has no claims on record.
+func (tx *Tx) deleteInvite(invite Invite) {
+	for _, e := range tx.entries(invite) {
+		e.index.delete(tx, []byte(e.key))
+	}
+	invites.delete(tx, serialKey(invite.Serial))
+	invitesByHash.delete(tx, invite.Hash)
 }
 
 // Invite returns the invite with a serial number.
@@ -104,7 +137,7 @@ type InviteQuery struct {
 	Open  bool  // only those that still admit someone
 }
 
-// Invites lists invites, newest first.
+// Invites lists invites, newest first. Knocks count once they are approved.
 func (tx *Tx) Invites(query InviteQuery, page Page) (List[Invite], error) {
 	index, s := invites.bucket, span{backward: true}
 	if !query.Maker.Is(Visitor) {
@@ -115,7 +148,7 @@ func (tx *Tx) Invites(query InviteQuery, page Page) (List[Invite], error) {
 	return paginate(tx, index, s, page, func(key, _ []byte) (Invite, bool) {
 		invite, found := tx.Invite(serialAtEnd(key))
 		found = found && (query.Maker.Is(Visitor) || invite.MadeBy(query.Maker))
-		return invite, found && (!query.Open || invite.Left(tx.Now) > 0)
+		return invite, found && !invite.Unapproved() && (!query.Open || invite.Left(tx.Now) > 0)
 	})
 }
 
@@ -154,8 +187,7 @@ func (tx *Tx) trimInvites(id ssb.ID) {
 			allowance -= left
 			continue
 		}
-		invite.Revoked = true
-		tx.PutInvite(invite)
+		tx.RevokeInvites(invite)
 	}
 }
 
@@ -188,8 +220,7 @@ func (tx *Tx) SetFounderInvite(serial uint64) {
 
 func (tx *Tx) voidFounderInvite() {
 	serial, _ := founderValue.get(tx)
-	if invite, found := tx.Invite(serial); found && invite.Left(tx.Now) > 0 {
-		invite.Revoked = true
-		tx.PutInvite(invite)
+	if invite, found := tx.Invite(serial); found {
+		tx.RevokeInvites(invite)
 	}
 }

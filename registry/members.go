@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"errors"
 	"slices"
 	"time"
 
@@ -31,20 +32,31 @@ func (r *Registry) AddMember(actor Actor, id ssb.ID, role Role) error {
 		if err := tx.Authorize(actor, Moderate, role, tx.role(id)); err != nil {
 			return err
 		}
+		// The operator can always appoint someone, whatever their rules say.
+		if !actor.Is(Operator) || actor.ceiling != RoleNone {
+			if err := tx.MayAddress(actor, id); err != nil {
+				return err
+			}
+		}
 		tx.Record(actor, "member.add", id.String(), role.String())
 		return tx.Admit(Member{ID: id, Role: role, InvitedBy: actor})
 	})
 }
 
-// RemoveMember ends id's membership and all that came with it.
+// RemoveMember ends id's membership and all that came with it. From someone who
+// has left, it takes the right to rejoin.
 func (r *Registry) RemoveMember(actor Actor, id ssb.ID) error {
 	return r.Update(func(tx *Tx) error {
 		m, err := tx.moderated(actor, id)
-		if err != nil {
-			return err
+		if err == nil {
+			err = tx.expel(m)
+		} else if errors.Is(err, ErrNotMember) && formerMembers.has(tx, idKey(id)) {
+			err = nil
 		}
+		tx.forget(id)
+		tx.RevokeInvites(tx.InvitesFor(id)...)
 		tx.Record(actor, "member.remove", id.String(), "")
-		return tx.expel(m)
+		return err
 	})
 }
 
@@ -97,6 +109,10 @@ func (tx *Tx) Admit(m Member) error {
 		tx.putMember(existing)
 		return nil
 	}
+	if former, found := formerMembers.get(tx, idKey(m.ID)); found && m.InvitedBy.ID == m.ID {
+		m.InvitedBy, m.Note = former.InvitedBy, former.Note // leaving and rejoining hides nobody's origin
+	}
+	formerMembers.delete(tx, idKey(m.ID))
 	m.Serial, m.Joined = membersBySerial.nextSerial(tx), tx.Now
 	tx.putMember(m)
 	membersBySerial.put(tx, serialKey(m.Serial), m.ID)
@@ -138,6 +154,7 @@ func (tx *Tx) expel(m Member) error {
 	tx.addCount(memberCount, -1)
 	passwords.delete(tx, idKey(m.ID))
 	tx.dropAliases(m.ID)
+	tx.RevokeInvites(tx.InvitesFor(m.ID)...) // or their next handshake would undo this
 	tx.trimHoldings(m)
 	tx.change.IDs = append(tx.change.IDs, m.ID)
 	return nil

@@ -1,6 +1,9 @@
 package registry
 
-import "roomd/internal/fault"
+import (
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+)
 
 // Action is something that needs a role.
 type Action int
@@ -12,7 +15,7 @@ const (
 	MakeInvite                   // see also [Tx.MayHold]
 	Moderate                     // members, blocks, notices, the audit log, others' invites and aliases
 	ChangeSettings               // the room's settings
-	Impersonate                  // sign-in links, and other people's tokens
+	Impersonate                  // sign-in links, and other people's tokens, rules and leaving
 )
 
 // needs returns the lowest role that may do a.
@@ -60,6 +63,14 @@ func (r *Registry) Permit(actor Actor, action Action) error {
 
 // May reports whether actor may do action.
 func (tx *Tx) May(actor Actor, action Action) bool { return tx.Authorize(actor, action) == nil }
+
+// actsFor fails unless actor is the member id, or an admin.
+func (tx *Tx) actsFor(actor Actor, id ssb.ID) error {
+	if actor.ID == id {
+		return tx.Authorize(actor, ViewRoom)
+	}
+	return tx.Authorize(actor, Impersonate)
+}
 
 // MayHold fails unless maker could make an invite for role right now. It is
 // asked again at the claim, so an invite is never worth more than its maker.

@@ -2,7 +2,6 @@ package registry
 
 import (
 	"slices"
-	"strings"
 
 	"roomd/internal/fault"
 	"roomd/internal/ssb"
@@ -24,7 +23,7 @@ var roleNames = []string{"none", "member", "moderator", "admin"}
 
 // ParseRole reads the name of a role that someone can hold.
 func ParseRole(s string) (Role, error) {
-	if role := Role(slices.Index(roleNames, strings.ToLower(text.Squeeze(s)))); role > RoleNone {
+	if role := Role(slices.Index(roleNames, word(s))); role > RoleNone {
 		return role, nil
 	}
 	return RoleNone, fault.New(fault.Invalid, "bad_role", "%q is not a role. Use member, moderator or admin.", text.Excerpt(s))

@@ -36,6 +36,11 @@ var (
 	credentialsByOwner = bucket("credentials-by-owner")     // owner's ID, that hash
 	tokens             = table[[]byte]{"tokens"}            // serial → that hash
 	passwords          = table[storedPassword]{"passwords"} // ID
+
+	invitesByAddressee = bucket("invites-by-addressee")        // addressee's ID, serial of an open invite
+	knocks             = bucket("knocks")                      // serial of a waiting one
+	formerMembers      = table[FormerMember]{"former-members"} // ID
+	rules              = table[Rules]{"rules"}                 // ID
 )
 
 var schema = []interface {
@@ -47,6 +52,7 @@ var schema = []interface {
 	invites, invitesByHash, invitesByMaker, openInvites, claims,
 	blocks, blocksBySerial, aliases, aliasesByOwner, notices,
 	credentials, credentialsByOwner, tokens, passwords,
+	invitesByAddressee, knocks, formerMembers, rules,
 }
 
 // A value is a single record in the meta bucket.

@@ -19,8 +19,10 @@ var (
 	// ErrSignedOut is the answer for a session that is unknown or over.
 	ErrSignedOut = fault.New(fault.Unauthenticated, "signed_out", "You are not signed in, or your session has ended.")
 
-	errSignInNotMember = fault.New(fault.Forbidden, "signin_not_member", "Your app's ID is not a member of this room. Join through an invite first.")
-	errBadLink         = fault.New(fault.Gone, "signin_bad_link", "This sign-in link has been used, has expired or is incomplete. Ask for a new one.")
+	// ErrSignInNotMember refuses someone whose key is proved, but no member's.
+	ErrSignInNotMember = fault.New(fault.Forbidden, "signin_not_member", "Your app's ID is not a member of this room. Join through an invite first.")
+
+	errBadLink = fault.New(fault.Gone, "signin_bad_link", "This sign-in link has been used, has expired or is incomplete. Ask for a new one.")
 )
 
 // MaySignIn returns why id may not sign in, or nil.
@@ -35,7 +37,7 @@ func (tx *Tx) maySignIn(actor Actor) error {
 	case tx.Standing(actor.ID).Blocked:
 		return ErrBlocked
 	}
-	return errSignInNotMember
+	return ErrSignInNotMember
 }
 
 // StartSession signs in someone who has proved that they hold id, and returns

@@ -22,7 +22,7 @@ const (
 
 // ParseMode reads the name of a mode.
 func ParseMode(s string) (Mode, error) {
-	mode := Mode(strings.ToLower(text.Squeeze(s)))
+	mode := Mode(word(s))
 	if mode != ModeOpen && mode != ModeCommunity && mode != ModeRestricted {
 		return "", fault.New(fault.Invalid, "bad_setting", "%q is not a mode. Use open, community or restricted.", text.Excerpt(s))
 	}
@@ -39,9 +39,14 @@ type Settings struct {
 	MaxAliases      int    `json:"maxAliases"`
 	AliasSubdomains bool   `json:"aliasSubdomains"`
 	AuditDays       int    `json:"auditDays"`
+	Knocking        bool   `json:"knocking"`
+	Rejoin          bool   `json:"rejoin"`
+	Hidden          bool   `json:"hidden"`
+	MaxRules        int    `json:"maxRules"`
+	AdminsPassRules bool   `json:"adminsPassRules"`
 }
 
-var defaultSettings = Settings{Mode: ModeCommunity, MemberInvites: 10, Language: "en", MaxAliases: 5, AuditDays: 90}
+var defaultSettings = Settings{Mode: ModeCommunity, MemberInvites: 10, Language: "en", MaxAliases: 5, AuditDays: 90, Rejoin: true, MaxRules: 127}
 
 // Features lists what the room offers, in the words of room.metadata.
 func (s Settings) Features() []string {
@@ -61,6 +66,12 @@ func (s Settings) WaysToJoin() []string {
 	if s.Mode == ModeOpen {
 		ways = append(ways, "open")
 	}
+	if s.Knocking {
+		ways = append(ways, "knock")
+	}
+	if s.Rejoin && s.Mode != ModeRestricted {
+		ways = append(ways, "rejoin")
+	}
 	return ways
 }
 
@@ -72,14 +83,19 @@ type field struct {
 
 func (s *Settings) fields() map[string]field {
 	return map[string]field{
-		"name":             textField(&s.Name, func(v string) (string, error) { return text.Line(v, 100) }),
-		"description":      textField(&s.Description, func(v string) (string, error) { return text.Lines(v, 1000) }),
-		"mode":             textField(&s.Mode, ParseMode),
-		"member-invites":   numberField(&s.MemberInvites, 0, 10_000),
-		"language":         textField(&s.Language, ParseLanguage),
-		"max-aliases":      numberField(&s.MaxAliases, 0, 100),
-		"alias-subdomains": switchField(&s.AliasSubdomains),
-		"audit-days":       numberField(&s.AuditDays, 1, 3650),
+		"name":              textField(&s.Name, func(v string) (string, error) { return text.Line(v, 100) }),
+		"description":       textField(&s.Description, func(v string) (string, error) { return text.Lines(v, 1000) }),
+		"mode":              textField(&s.Mode, ParseMode),
+		"member-invites":    numberField(&s.MemberInvites, 0, 10_000),
+		"language":          textField(&s.Language, ParseLanguage),
+		"max-aliases":       numberField(&s.MaxAliases, 0, 100),
+		"alias-subdomains":  switchField(&s.AliasSubdomains),
+		"audit-days":        numberField(&s.AuditDays, 1, 3650),
+		"knocking":          switchField(&s.Knocking),
+		"rejoin":            switchField(&s.Rejoin),
+		"hidden":            switchField(&s.Hidden),
+		"max-rules":         numberField(&s.MaxRules, 8, 1000),
+		"admins-pass-rules": switchField(&s.AdminsPassRules),
 	}
 }
 
@@ -106,7 +122,7 @@ func switchField(p *bool) field {
 	return field{
 		get: func() string { return map[bool]string{true: "on", false: "off"}[*p] },
 		set: func(v string) error {
-			switch strings.ToLower(text.Squeeze(v)) {
+			switch word(v) {
 			case "on", "true", "yes", "1":
 				*p = true
 			case "off", "false", "no", "0":
@@ -140,7 +156,7 @@ func (r *Registry) Set(actor Actor, values map[string]string) error {
 		settings := tx.Settings
 		fields := settings.fields()
 		for _, given := range slices.Sorted(maps.Keys(values)) {
-			key := strings.ReplaceAll(strings.ToLower(text.Squeeze(given)), "_", "-")
+			key := strings.ReplaceAll(word(given), "_", "-")
 			f, known := fields[key]
 			if !known {
 				return fault.New(fault.Invalid, "bad_setting", "There is no setting %q. The settings are: %s.",

@@ -22,7 +22,7 @@ type chore func(*Tx)
 func (r *Registry) Sweep() error {
 	var chores []chore
 	err := r.View(func(tx *Tx) error {
-		chores = slices.Concat(tx.oldAuditEntries(), tx.expiredCredentials(), tx.expiredInvites())
+		chores = slices.Concat(tx.oldAuditEntries(), tx.expiredCredentials(), tx.expiredInvites(), tx.strangersInvites())
 		return nil
 	})
 	for batch := range slices.Chunk(chores, sweepBatch) {
@@ -63,25 +63,36 @@ func (tx *Tx) expiredCredentials() (chores []chore) {
 	return chores
 }
 
-// expiredInvites takes them off the open list. Those that strangers made and
-// nobody claimed are forgotten.
+// expiredInvites takes them off the indexes of open invites.
 func (tx *Tx) expiredInvites() (chores []chore) {
 	for key := range openInvites.scan(tx, span{}) {
-		invite, _ := invites.get(tx, key)
-		if invite.Left(tx.Now) > 0 {
-			continue
-		}
-		serial := invite.Serial
-		chores = append(chores, func(tx *Tx) {
-			invite, found := tx.Invite(serial)
-			switch {
-			case !found:
-			case invite.Maker.Is(Visitor) && invite.Used == 0:
-				tx.deleteInvite(invite)
-			default:
+		if invite, _ := invites.get(tx, key); invite.Left(tx.Now) == 0 {
+			chores = append(chores, inviteChore(invite.Serial, func(tx *Tx, invite Invite) {
+				invite.Swept = invite.Left(tx.Now) == 0
 				tx.PutInvite(invite)
-			}
-		})
+			}))
+		}
 	}
 	return chores
+}
+
+// strangersInvites forgets the knocks and open invites that came to nothing, once
+// their pages have said so for a week.
+func (tx *Tx) strangersInvites() (chores []chore) {
+	for key := range invitesByMaker.scan(tx, span{prefix: tx.makerPrefix(Visitor)}) {
+		invite, _ := tx.Invite(serialAtEnd(key))
+		if invite.Used == 0 && invite.Expires.AddDate(0, 0, 7).Before(tx.Now) {
+			chores = append(chores, inviteChore(invite.Serial, (*Tx).deleteInvite))
+		}
+	}
+	return chores
+}
+
+// inviteChore reads the invite anew, since it may have changed after the sweep's look.
+func inviteChore(serial uint64, do func(*Tx, Invite)) chore {
+	return func(tx *Tx) {
+		if invite, found := tx.Invite(serial); found {
+			do(tx, invite)
+		}
+	}
 }

@@ -51,8 +51,9 @@ func (s *Server) loginFromApp(c echo.Context) error {
 func (s *Server) askApp(c echo.Context, id ssb.ID, cc string) error {
 	ctx, cancel := context.WithTimeout(c.Request().Context(), appPatience)
 	defer cancel()
-	if !s.Listener.Confirms(ctx, id, cc) {
+	confirmed, refusal := s.Listener.Confirms(ctx, id, cc)
+	if !confirmed {
 		return errUnconfirmed
 	}
-	return nil
+	return refusal
 }

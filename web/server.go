@@ -30,7 +30,8 @@ type Listener interface {
 	Online(ssb.ID) bool
 	Attendants(n int) []ssb.ID
 	SignIns() *signin.Board
-	Confirms(ctx context.Context, id ssb.ID, cc string) bool
+	Connected(a, b ssb.ID) bool
+	Confirms(ctx context.Context, id ssb.ID, cc string) (confirmed bool, refusal error)
 	ServeConn(conn net.Conn, from netip.Addr)
 }
 
@@ -51,7 +52,7 @@ type Server struct {
 	Config
 	invites *invites.Service
 
-	guesses, openInvites, begunSignIns, failedSignIns, badTokens *limits.Rate
+	guesses, openInvites, knocks, begunSignIns, failedSignIns, badTokens *limits.Rate
 
 	attempts     *limits.Slots
 	passwordTurn chan struct{}
@@ -68,11 +69,11 @@ func New(config Config) *Server {
 	tries := func() *limits.Rate { return config.Limits.NewRate(config.Limits.TriesPerMinute) }
 	s := &Server{
 		Config:        config,
-		invites:       invites.New(config.Registry),
 		guesses:       config.Limits.NewRate(bounds.GuessesPerMinute),
 		openInvites:   tries(),
 		begunSignIns:  config.Limits.NewRate(bounds.SignInsPerMinute),
 		failedSignIns: tries(),
+		knocks:        tries(),
 		badTokens:     tries(),
 		attempts:      config.Limits.NewSlots(bounds.SignInAttempts, config.Limits.TriesPerMinute),
 		passwordTurn:  make(chan struct{}, 1),
@@ -81,6 +82,7 @@ func New(config Config) *Server {
 		claimLog:      newBoundedLog(config.Log),
 		errorLog:      newBoundedLog(config.Log),
 	}
+	s.invites = invites.New(config.Registry, s.online)
 	s.unwatch = config.Registry.Watch(s.news.changed)
 	return s
 }

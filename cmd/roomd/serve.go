@@ -76,7 +76,7 @@ func (c serveCommand) Run(r *room) error {
 	public.RegisterOnShutdown(site.Close)
 	services := []service{{ports.muxrpc, listener}, {ports.web, public}, {ports.operator, site.Operator()}}
 
-	greet(reg, o, ports, r.dir)
+	greet(reg, invites.New(reg, listener.Online), o, ports, r.dir)
 	defer startUpkeep(reg, counts, o)()
 	err = run(ctx, services)
 	o.log.Info("stopped, goodbye")
@@ -149,7 +149,7 @@ func configure(reg *registry.Registry, o serveOptions, p ports) error {
 
 // greet prints what the operator needs next. The founder's link is the only secret
 // that is ever printed unasked, and it stays out of the log.
-func greet(reg *registry.Registry, o serveOptions, p ports, dir string) {
+func greet(reg *registry.Registry, waysIn *invites.Service, o serveOptions, p ports, dir string) {
 	site := reg.Site()
 	switch {
 	case o.url.host == "":
@@ -157,7 +157,7 @@ func greet(reg *registry.Registry, o serveOptions, p ports, dir string) {
 	case o.public() && o.url.scheme == "http":
 		o.log.Warn("--url is plain http on a public host: invite codes and sessions can be read on their way, and phones may refuse it. Use https")
 	}
-	founder, err := invites.New(reg).Founder()
+	founder, err := waysIn.Founder()
 	if err != nil {
 		o.log.Error("no link for the first admin could be made", "error", err)
 	}

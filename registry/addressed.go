@@ -1,0 +1,61 @@
+package registry
+
+import (
+	"slices"
+
+	"roomd/internal/ssb"
+)
+
+// Knock is the request that an invite began as. Until it is approved, the invite
+// has no maker and admits nobody.
+type Knock struct {
+	Message  string `json:"message,omitempty"`
+	Approved bool   `json:"approved,omitempty"`
+}
+
+// Unapproved reports whether the invite is a knock that nobody has said yes to.
+func (i Invite) Unapproved() bool { return i.Knock != nil && !i.Knock.Approved }
+
+// Invited reports whether an invite may be waiting for id. It is cheap enough to
+// ask at every handshake.
+func (tx *Tx) Invited(id ssb.ID) bool {
+	for range invitesByAddressee.scan(tx, span{prefix: idKey(id)}) {
+		return true
+	}
+	return false
+}
+
+// InvitesFor returns the invites addressed to id that have not been closed, oldest
+// first. Knocks count once they are approved.
+func (tx *Tx) InvitesFor(id ssb.ID) (addressed []Invite) {
+	for _, serial := range invitesByAddressee.suffixes(tx, idKey(id)) {
+		invite, _ := invites.get(tx, serial)
+		addressed = append(addressed, invite)
+	}
+	return addressed
+}
+
+// Knocks returns the knocks that wait for an answer, oldest first. Their number is capped.
+func (tx *Tx) Knocks() (waiting []Invite) {
+	for serial := range knocks.scan(tx, span{}) {
+		if invite, _ := invites.get(tx, serial); invite.Left(tx.Now) > 0 {
+			waiting = append(waiting, invite)
+		}
+	}
+	return waiting
+}
+
+// RevokeInvites voids those of the invites that could still admit someone.
+func (tx *Tx) RevokeInvites(list ...Invite) {
+	for _, invite := range list {
+		if invite.Left(tx.Now) > 0 {
+			invite.Revoked = true
+			tx.PutInvite(invite)
+		}
+	}
+}
+
+// KnocksBy returns the waiting knocks that name id.
+func (tx *Tx) KnocksBy(id ssb.ID) []Invite {
+	return slices.DeleteFunc(tx.Knocks(), func(knock Invite) bool { return knock.For != id })
+}

@@ -1,0 +1,116 @@
+package registry
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+)
+
+// Erase removes id from the room's records, and with that their right to rejoin.
+// A block on them stays, as do other people's rules about them.
+func (r *Registry) Erase(actor Actor, id ssb.ID) error {
+	return r.Update(func(tx *Tx) error {
+		if err := tx.Authorize(actor, Moderate); err != nil {
+			return err
+		}
+		if tx.role(id) != RoleNone {
+			return fault.New(fault.Conflict, "still_member", "That ID is still a member. Only the record of someone who has gone can be erased.")
+		}
+		tx.erase(actor, id)
+		return nil
+	})
+}
+
+// erase reads the whole store, which is the price of not indexing for so rare a thing.
+func (tx *Tx) erase(actor Actor, id ssb.ID) {
+	tx.forget(id)
+	tx.dropAliases(id)
+	tx.eraseFromInvites(id)
+	them := As(id)
+	rewrite(tx, members, id, func(m *Member) {
+		if m.InvitedBy.Is(them) {
+			membersByInviter.delete(tx, inviterKey(*m))
+			m.InvitedBy = Visitor
+			tx.change.IDs = append(tx.change.IDs, m.ID)
+		}
+	})
+	rewrite(tx, formerMembers, id, func(f *FormerMember) { f.InvitedBy = f.InvitedBy.unless(them) })
+	rewrite(tx, blocks, id, func(b *Block) { b.By = b.By.unless(them) })
+	rewrite(tx, passwords, id, func(p *storedPassword) { p.Sponsor = ssb.ID{} })
+	rewrite(tx, credentials, id, func(c *credential) { c.Issuer = c.Owner })
+
+	// What someone did to others keeps their name unless an admin takes it off, or a
+	// moderator could cover their tracks by leaving.
+	whole := tx.May(actor, Impersonate)
+	rewrite(tx, audit, id, func(e *AuditEntry) {
+		if whole || !e.moderation() {
+			e.Actor = e.Actor.unless(them)
+		}
+		e.Target = strings.ReplaceAll(e.Target, id.String(), "")
+		e.Detail = strings.ReplaceAll(e.Detail, id.String(), "")
+	})
+	tx.Record(actor.unless(them), "member.erase", "", "")
+}
+
+// moderation reports whether the entry may record an act on other people or the room.
+func (e AuditEntry) moderation() bool {
+	noun, _, _ := strings.Cut(e.Action, ".")
+	return e.Action != "member.leave" && slices.Contains([]string{"member", "block", "settings", "notice", "link"}, noun)
+}
+
+// unless returns a, or nobody in particular if a is the one to be erased.
+func (a Actor) unless(erased Actor) Actor {
+	if a.Is(erased) {
+		return Visitor
+	}
+	return a
+}
+
+// mentioning returns the keys of the records of t that hold id.
+func mentioning[T any](tx *Tx, t table[T], id ssb.ID) (keys [][]byte) {
+	needle := idKey(id)
+	for key, value := range t.scan(tx, span{}) {
+		if bytes.Contains(value, needle) {
+			keys = append(keys, bytes.Clone(key))
+		}
+	}
+	return keys
+}
+
+func rewrite[T any](tx *Tx, t table[T], id ssb.ID, change func(*T)) {
+	for _, key := range mentioning(tx, t, id) {
+		record, _ := t.get(tx, key)
+		change(&record)
+		t.put(tx, key, record)
+	}
+}
+
+func (tx *Tx) eraseFromInvites(id ssb.ID) {
+	serials := mentioning(tx, invites, id)
+	var claimed [][]byte
+	for key := range claims.scan(tx, span{}) {
+		if bytes.HasSuffix(key, idKey(id)) {
+			claimed = append(claimed, bytes.Clone(key))
+		}
+	}
+	for _, key := range claimed {
+		claims.delete(tx, key)
+		serials = append(serials, key[:len(key)-idKeySize])
+	}
+	for _, serial := range serials {
+		invite, found := invites.get(tx, serial)
+		if !found {
+			continue
+		}
+		// An invite for this person alone is all about them.
+		if invite.For == id || invite.Uses == 1 && !invite.Maker.Is(As(id)) {
+			tx.deleteInvite(invite)
+			continue
+		}
+		invite.Maker = invite.Maker.unless(As(id))
+		tx.PutInvite(invite)
+	}
+}

@@ -1,0 +1,67 @@
+package registry
+
+import (
+	"cmp"
+	"time"
+
+	"roomd/internal/fault"
+	"roomd/internal/ssb"
+)
+
+// FormerMember is someone who left by choice, and so may come back. Nobody who was
+// removed or blocked has such a record.
+type FormerMember struct {
+	ID        ssb.ID    `json:"id"`
+	Left      time.Time `json:"left"`
+	InvitedBy Actor     `json:"invitedBy"`
+	Note      string    `json:"note,omitempty"`
+}
+
+// Leave ends id's membership by their own choice. They keep their rules and the
+// right to come back, unless they have their record erased as well.
+func (r *Registry) Leave(actor Actor, id ssb.ID, erase bool) error {
+	return r.Update(func(tx *Tx) error {
+		if err := tx.actsFor(actor, id); err != nil {
+			return err
+		}
+		m, found := tx.member(id)
+		if !found {
+			return ErrNotMember
+		}
+		if err := cmp.Or(tx.Authorize(actor, ViewRoom, m.Role), tx.expel(m)); err != nil {
+			return err
+		}
+		tx.Record(actor, "member.leave", id.String(), "")
+		formerMembers.put(tx, idKey(id), FormerMember{ID: id, Left: tx.Now, InvitedBy: m.InvitedBy, Note: m.Note})
+		if erase {
+			tx.erase(actor, id)
+		}
+		return nil
+	})
+}
+
+// MayRejoin fails unless id may come back without anyone's approval.
+func (tx *Tx) MayRejoin(id ssb.ID) error {
+	switch {
+	case !formerMembers.has(tx, idKey(id)):
+		return ErrNeverLeft
+	case !tx.Settings.Rejoin || tx.Settings.Mode == ModeRestricted:
+		return fault.New(fault.Forbidden, "rejoin_off", "This room does not let former members come back by themselves. Ask for an invite.")
+	}
+	return nil
+}
+
+// ErrNeverLeft refuses a rejoin to anyone who has no record of leaving.
+var ErrNeverLeft = fault.New(fault.Forbidden, "rejoin_stranger", "Only someone who left this room by choice can rejoin it. Ask for an invite.")
+
+// FormerMembers lists those who left by choice.
+func (r *Registry) FormerMembers(actor Actor, page Page) (List[FormerMember], error) {
+	return viewAs(r, actor, Moderate, func(tx *Tx) (List[FormerMember], error) { return formerMembers.page(tx, span{}, page) })
+}
+
+// forget drops what would outlast id's membership had they left by choice.
+func (tx *Tx) forget(id ssb.ID) {
+	formerMembers.delete(tx, idKey(id))
+	rules.delete(tx, idKey(id))
+	tx.change.IDs = append(tx.change.IDs, id)
+}
