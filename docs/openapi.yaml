@@ -262,6 +262,94 @@ paths:
       responses:
         "201": { description: The result, content: { application/json: { schema: { $ref: "#/components/schemas/Link" } } } }
         default: { $ref: "#/components/responses/Failure" }
+  /knocks:
+    get:
+      summary: The requests to join, oldest first (whoever may invite)
+      responses:
+        "200":
+          description: A part of the list
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items: { type: array, items: { $ref: "#/components/schemas/Knock" } }
+                  next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Failure" }
+  /knocks/approve:
+    post:
+      summary: Turn knocks into addressed invites (whoever may invite)
+      requestBody: { content: { application/json: { schema: { $ref: "#/components/schemas/KnockRef" } } } }
+      responses:
+        "204": { description: Done }
+        default: { $ref: "#/components/responses/Failure" }
+  /knocks/decline:
+    post:
+      summary: Decline knocks (whoever may invite, and moderator for the knock "all")
+      requestBody: { content: { application/json: { schema: { $ref: "#/components/schemas/KnockRef" } } } }
+      responses:
+        "204": { description: Done }
+        default: { $ref: "#/components/responses/Failure" }
+  /members/{id}/leave:
+    post:
+      summary: Leave by choice (member for themselves, admin for any)
+      parameters:
+        - { $ref: "#/components/parameters/id" }
+      requestBody: { content: { application/json: { schema: { $ref: "#/components/schemas/Leaving" } } } }
+      responses:
+        "204": { description: Done }
+        default: { $ref: "#/components/responses/Failure" }
+  /members/{id}/rules:
+    get:
+      summary: A member's or former member's rules (member for their own, admin for any)
+      parameters:
+        - { $ref: "#/components/parameters/id" }
+      responses:
+        "200": { description: The result, content: { application/json: { schema: { $ref: "#/components/schemas/Rules" } } } }
+        default: { $ref: "#/components/responses/Failure" }
+    put:
+      summary: Replace the rules (member for their own, admin for any)
+      parameters:
+        - { $ref: "#/components/parameters/id" }
+      requestBody: { content: { application/json: { schema: { $ref: "#/components/schemas/Rules" } } } }
+      responses:
+        "200": { description: The result, content: { application/json: { schema: { $ref: "#/components/schemas/Rules" } } } }
+        default: { $ref: "#/components/responses/Failure" }
+  /members/{id}/rules/try:
+    get:
+      summary: How the rules would decide a request (member for their own, admin for any)
+      parameters:
+        - { $ref: "#/components/parameters/id" }
+        - { name: asker, in: query, schema: { type: string }, description: "An ID" }
+        - { name: kind, in: query, schema: { type: string }, description: "tunnel, the default, or invite" }
+      responses:
+        "200": { description: The result, content: { application/json: { schema: { $ref: "#/components/schemas/Decision" } } } }
+        default: { $ref: "#/components/responses/Failure" }
+  /former-members:
+    get:
+      summary: Those who left by choice (moderator)
+      parameters:
+        - { $ref: "#/components/parameters/after" }
+        - { $ref: "#/components/parameters/limit" }
+      responses:
+        "200":
+          description: A part of the list
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  items: { type: array, items: { $ref: "#/components/schemas/FormerMember" } }
+                  next: { $ref: "#/components/schemas/Next" }
+        default: { $ref: "#/components/responses/Failure" }
+  /former-members/{id}:
+    delete:
+      summary: Erase the record of someone who has gone (moderator)
+      parameters:
+        - { $ref: "#/components/parameters/id" }
+      responses:
+        "204": { description: Done }
+        default: { $ref: "#/components/responses/Failure" }
 
 components:
   securitySchemes:
@@ -343,6 +431,7 @@ components:
         created: { type: string, format: date-time }
         expires: { type: string, format: date-time, nullable: true }
         claimedBy: { type: array, items: { type: string } }
+        for: { type: string }
     NewInvites:
       type: object
       description: "NewInvites asks for invites. Every field has a default."
@@ -352,6 +441,7 @@ components:
         expires: { type: string, default: 30d, description: "12h, 7d, 2w or never" }
         role: { type: string, enum: [member, moderator, admin] }
         note: { type: string }
+        for: { type: string }
     InviteRef:
       type: object
       description: "InviteRef names an invite by its number, code or link. It goes in a body, since a proxy would log a code in a path."
@@ -436,3 +526,53 @@ components:
       description: "Link is a link that holds a secret."
       properties:
         url: { type: string }
+    Knock:
+      type: object
+      description: "Knock is a request to join as the ID, which nobody has proved."
+      properties:
+        id: { type: string }
+        number: { type: string }
+        message: { type: string }
+        created: { type: string, format: date-time }
+        expires: { type: string, format: date-time }
+        member: { type: boolean }
+        blocked: { type: boolean }
+    KnockRef:
+      type: object
+      description: "KnockRef names one knock by its number, or all the knocks of an SSB ID."
+      properties:
+        knock: { type: string }
+    Leaving:
+      type: object
+      description: "Leaving says how a member leaves."
+      properties:
+        erase: { type: boolean }
+    FormerMember:
+      type: object
+      description: "FormerMember left by choice, and may rejoin."
+      properties:
+        id: { type: string }
+        left: { type: string, format: date-time }
+        note: { type: string }
+    Rules:
+      type: object
+      description: "Rules decide, in order, the requests aimed at one person."
+      properties:
+        rules: { type: array, items: { $ref: "#/components/schemas/Rule" } }
+    Rule:
+      type: object
+      description: "Rule tests whoever asks. docs/ways-in.md has the types."
+      properties:
+        type: { type: string }
+        id: { type: string }
+        role: { type: string, enum: [member, moderator, admin] }
+        kind: { type: string }
+        pass: { type: string }
+        fail: { type: string }
+    Decision:
+      type: object
+      description: "Decision is what rules make of a request. Rule counts from 1, and is 0 if none decided."
+      properties:
+        allowed: { type: boolean }
+        rule: { type: integer }
+        asAdmin: { type: boolean }

@@ -96,8 +96,9 @@ func (i Invite) Revocable() bool { return i.Left(time.Now()) > 0 }
 // Look returns the invite that code belongs to, whatever its state.
 func (s *Service) Look(code Code) (invite Invite, err error) {
 	err = s.registry.View(func(tx *registry.Tx) error {
-		stored, err := find(tx, code)
-		invite = Invite{Invite: stored, State: stateOf(tx, stored)}
+		if invite.Invite, err = find(tx, code); err == nil {
+			invite.State = stateOf(tx, invite.Invite)
+		}
 		return err
 	})
 	return invite, err

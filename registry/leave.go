@@ -45,7 +45,7 @@ func (tx *Tx) MayRejoin(id ssb.ID) error {
 	switch {
 	case !formerMembers.has(tx, idKey(id)):
 		return ErrNeverLeft
-	case !tx.Settings.Rejoin || tx.Settings.Mode == ModeRestricted:
+	case !tx.Settings.Rejoinable():
 		return fault.New(fault.Forbidden, "rejoin_off", "This room does not let former members come back by themselves. Ask for an invite.")
 	}
 	return nil
@@ -57,6 +57,11 @@ var ErrNeverLeft = fault.New(fault.Forbidden, "rejoin_stranger", "Only someone w
 // FormerMembers lists those who left by choice.
 func (r *Registry) FormerMembers(actor Actor, page Page) (List[FormerMember], error) {
 	return viewAs(r, actor, Moderate, func(tx *Tx) (List[FormerMember], error) { return formerMembers.page(tx, span{}, page) })
+}
+
+// HasLeft reports whether id left by choice. Only moderators are told so.
+func (r *Registry) HasLeft(actor Actor, id ssb.ID) (bool, error) {
+	return view(r, func(tx *Tx) (bool, error) { return tx.May(actor, Moderate) && formerMembers.has(tx, idKey(id)), nil })
 }
 
 // forget drops what would outlast id's membership had they left by choice.

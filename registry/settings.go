@@ -60,6 +60,9 @@ func (s Settings) Features() []string {
 	return features
 }
 
+// Rejoinable reports whether those who left by choice may come back by themselves.
+func (s Settings) Rejoinable() bool { return s.Rejoin && s.Mode != ModeRestricted }
+
 // WaysToJoin lists how a newcomer can become a member.
 func (s Settings) WaysToJoin() []string {
 	ways := []string{"invite"}
@@ -69,7 +72,7 @@ func (s Settings) WaysToJoin() []string {
 	if s.Knocking {
 		ways = append(ways, "knock")
 	}
-	if s.Rejoin && s.Mode != ModeRestricted {
+	if s.Rejoinable() {
 		ways = append(ways, "rejoin")
 	}
 	return ways

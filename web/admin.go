@@ -30,11 +30,18 @@ func (s *Server) routeDashboard(e *echo.Echo) {
 	form(invites, "", s.createInvitesForm)
 	form(invites, "/revoke", s.askFirst("revoke-invite", aboutField("invite"), s.revokeInviteForm))
 
+	knocks := page("/admin/knocks", s.knocksPage)
+	form(knocks, "/approve", s.approveForm)
+	form(knocks, "/decline", s.askFirst("decline", aboutField("knock"), s.declineForm))
+	form(knocks, "/block", s.askFirst("block", aboutID, s.blockForm))
+
+	page("/admin/members/former", s.formerMembersPage)
 	form(page("/admin/members", s.membersPage), "", s.addMemberForm)
 	member := page("/admin/members/:id", s.memberPage)
 	form(member, "/role", s.askFirst("demote", s.aboutDemotion, s.setRoleForm))
 	form(member, "/remove", s.askFirst("remove", aboutID, s.removeMemberForm))
 	form(member, "/block", s.askFirst("block", aboutID, s.blockForm))
+	form(member, "/erase", s.askFirst("erase", aboutID, s.eraseForm))
 	form(member, "/link", s.signInLinkForm)
 
 	blocks := page("/admin/blocks", s.blocksPage)
@@ -55,6 +62,12 @@ func (s *Server) routeDashboard(e *echo.Echo) {
 	form(me, "/tokens", s.createTokenForm)
 	form(me, "/tokens/revoke", s.askFirst("revoke-token", aboutField("token"), s.revokeTokenForm))
 	form(me, "/sign-out", s.askFirst("sign-out", aboutViewer, s.signOutEverywhereForm))
+	form(me, "/leave", s.askFirst("leave", aboutViewer, s.leaveForm))
+
+	rules := page("/admin/me/rules", s.rulesPage)
+	form(rules, "", s.savingRules(rulesFromEditor))
+	form(rules, "/json", s.savingRules(rulesFromJSON))
+	form(rules, "/preset", s.askFirst("replace-rules", s.aboutOwnRules, s.savingRules(rulesFromPreset)))
 }
 
 func (s *Server) overviewPage(c echo.Context) error {
@@ -112,7 +125,7 @@ func (s *Server) postedSettings(c echo.Context) map[string]string {
 func (s *Server) aboutLossySettings(c echo.Context) (string, error) {
 	var changes []string
 	now := s.Registry.Settings().Values()
-	for _, key := range []string{"mode", "audit-days"} {
+	for _, key := range []string{"mode", "hidden", "audit-days"} {
 		if value, posted := s.postedSettings(c)[key]; posted && value != now[key] {
 			changes = append(changes, key+": "+now[key]+" → "+value)
 		}

@@ -43,6 +43,9 @@ func (s *Server) createInvitesForm(c echo.Context) error {
 		return &n
 	}
 	request := api.NewInvites{Count: number("count"), Uses: number("uses"), Expires: form.Get("expires"), Role: form.Get("role"), Note: form.Get("note")}
+	if addressee := text.Squeeze(form.Get("for")); addressee != "" {
+		request.For = &addressee
+	}
 	if *request.Count > maxCards {
 		return fault.New(fault.Invalid, "bad_invite", "The count of invites must be from 1 to %d.", maxCards)
 	}

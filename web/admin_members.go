@@ -51,7 +51,7 @@ func (s *Server) memberPage(c echo.Context) error {
 	}
 	m, err := s.Registry.Member(actorOf(c), id)
 	if errors.Is(err, registry.ErrNotMember) {
-		return s.show(c, "admin-stranger", registry.Member{ID: id}) // lists link to those who have gone, too
+		return s.strangerPage(c, id)
 	} else if err != nil {
 		return err
 	}
@@ -64,6 +64,18 @@ func (s *Server) memberPage(c echo.Context) error {
 		return err
 	}
 	return s.show(c, "admin-member", page)
+}
+
+// strangerPage is where lists lead for someone who has gone, or has never been in.
+func (s *Server) strangerPage(c echo.Context, id ssb.ID) error {
+	left, err := s.Registry.HasLeft(actorOf(c), id)
+	if err != nil {
+		return err
+	}
+	return s.show(c, "admin-stranger", struct {
+		ID   ssb.ID
+		Left bool
+	}{id, left})
 }
 
 func (s *Server) addMemberForm(c echo.Context) error {

@@ -24,10 +24,20 @@ func (s *Server) routeAPI(g *echo.Group) {
 	g.GET("/members/:id", s.apiMember)
 	g.PATCH("/members/:id", withJSON(s, s.apiSetRole))
 	g.DELETE("/members/:id", onID(s.Registry.RemoveMember))
+	g.POST("/members/:id/leave", withJSON(s, s.apiLeave))
+	g.GET("/members/:id/rules", s.apiRules)
+	g.PUT("/members/:id/rules", s.apiSetRules)
+	g.GET("/members/:id/rules/try", s.apiTryRules)
+	g.GET("/former-members", s.apiFormerMembers)
+	g.DELETE("/former-members/:id", onID(s.Registry.Erase))
 
 	g.GET("/invites", s.apiInvites)
 	g.POST("/invites", withJSON(s, s.apiCreateInvites))
 	g.POST("/invites/revoke", withJSON(s, s.apiRevokeInvite))
+
+	g.GET("/knocks", s.apiKnocks)
+	g.POST("/knocks/approve", withJSON(s, s.apiApprove))
+	g.POST("/knocks/decline", withJSON(s, s.apiDecline))
 
 	g.GET("/blocks", s.apiBlocks)
 	g.POST("/blocks", withJSON(s, s.apiBlock))

@@ -26,6 +26,9 @@ func (s *Server) publicInvite(i invites.Invite) api.Invite {
 		Created:   i.Created,
 		ClaimedBy: make([]string, len(i.ClaimedBy)),
 	}
+	if !i.For.IsZero() {
+		invite.For = i.For.String()
+	}
 	if i.Code != "" {
 		invite.URL = i.Code.Link(s.Registry.Site().URL)
 	}
@@ -61,6 +64,9 @@ func (s *Server) createInvites(actor registry.Actor, request api.NewInvites) (ma
 		return nil, err
 	}
 	if options.Role, err = registry.ParseRoleOr(request.Role, registry.RoleMember); err != nil {
+		return nil, err
+	}
+	if options.For, err = optionalID(request.For); err != nil {
 		return nil, err
 	}
 	return s.invites.Create(actor, options)

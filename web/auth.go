@@ -70,11 +70,7 @@ func asOperator(next echo.HandlerFunc) echo.HandlerFunc {
 // withToken admits programs. The API never looks at a cookie, so it needs no CSRF token.
 func (s *Server) withToken(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		scheme, token, _ := strings.Cut(c.Request().Header.Get(echo.HeaderAuthorization), " ")
-		actor, err := s.Registry.TokenActor(strings.TrimSpace(token))
-		if err == nil && !strings.EqualFold(scheme, "Bearer") {
-			err = registry.ErrBadToken
-		}
+		actor, err := s.tokenActor(c)
 		if err != nil {
 			c.Response().Header().Set(echo.HeaderWWWAuthenticate, "Bearer")
 			if !s.badTokens.Allow(clientAddress(c)) {
@@ -85,6 +81,14 @@ func (s *Server) withToken(next echo.HandlerFunc) echo.HandlerFunc {
 		c.Set(actorKey, actor)
 		return next(c)
 	}
+}
+
+func (s *Server) tokenActor(c echo.Context) (registry.Actor, error) {
+	scheme, token, _ := strings.Cut(c.Request().Header.Get(echo.HeaderAuthorization), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return registry.Visitor, registry.ErrBadToken
+	}
+	return s.Registry.TokenActor(strings.TrimSpace(token))
 }
 
 // recognize looks up the request's session, and fails if it has none that is live.

@@ -80,6 +80,10 @@ func (s *Server) handleError(err error, c echo.Context) {
 		// The route, never the URL: that may hold a code.
 		s.errorLog.log(slog.LevelError, "request failed", slog.String("route", c.Path()), slog.String("error", err.Error()))
 	}
+	if concealed(c) {
+		sendNothing(c)
+		return
+	}
 	if refusal.Kind == fault.TooMany {
 		c.Response().Header().Set(echo.HeaderRetryAfter, "60")
 	}

@@ -60,6 +60,7 @@ type roomDocument struct {
 	Mode               registry.Mode `json:"mode"`
 	Features           []string      `json:"features"`
 	WaysToJoin         []string      `json:"waysToJoin"`
+	MaxRules           int           `json:"maxRules"`
 }
 
 func (s *Server) wellKnown(c echo.Context) error {
@@ -73,6 +74,7 @@ func (s *Server) wellKnown(c echo.Context) error {
 		Mode:               room.Mode,
 		Features:           room.Features(),
 		WaysToJoin:         room.WaysToJoin(),
+		MaxRules:           room.MaxRules,
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -66,6 +67,9 @@ func (s *Server) lookAtInvite(c echo.Context) (code invites.Code, invite invites
 		invite, err = s.invites.Look(code)
 		return err
 	})
+	if err == nil && invite.State == invites.StateOpen {
+		reveal(c)
+	}
 	return code, invite, err
 }
 
@@ -76,14 +80,20 @@ func (s *Server) openInvite(c echo.Context) (joinPage, error) {
 		err = invite.State.Err()
 	}
 	if err != nil {
-		return joinPage{}, s.closedInvite(c, err)
+		return joinPage{}, s.closedInvite(c, err, s.newJoinPage(c, code, invite))
 	}
 	return s.newJoinPage(c, code, invite), nil
 }
 
 // closedInvite gives err the page that says what to do about it.
-func (s *Server) closedInvite(c echo.Context, err error) error {
+func (s *Server) closedInvite(c echo.Context, err error, page joinPage) error {
 	return withPage(err, func(status int, problem *fault.Error) error {
+		switch invite := page.Invite; {
+		case invite.State == invites.StateWaiting:
+			return s.show(c, "join-waiting", page)
+		case invite.State == invites.StateUsed && !invite.For.IsZero(): // perhaps at a handshake, unnoticed
+			return s.render(c, status, "joined", problem)
+		}
 		return s.render(c, status, "invite-closed", problem)
 	})
 }
@@ -121,11 +131,15 @@ func (s *Server) joinEvents(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	// A phone's tab asks again after the claim, when the code is no longer valid.
+	if concealed(c) && time.Since(invite.LastClaim) > 10*time.Minute {
+		return errNoPage
+	}
 	wake, cancel := s.news.subscribe(invite.Serial)
 	defer cancel()
 	return s.stream(c, wake, func() (event, error) {
 		invite, err := s.invites.Look(code)
-		return event{State: string(invite.State), Used: invite.Used, last: invite.State != invites.StateOpen}, err
+		return event{State: string(invite.State), Used: invite.Used, last: !invite.Revocable()}, err
 	})
 }
 
@@ -158,15 +172,19 @@ func (s *Server) claim(c echo.Context) error {
 
 // refusedClaim brings the form back, with what was typed, while the invite is good.
 func (s *Server) refusedClaim(c echo.Context, err error, code invites.Code, typed string) error {
+	var invite invites.Invite
+	if !errors.Is(err, invites.ErrUnknown) { // that guess has been counted
+		_ = s.tryCode(c, func() (err error) { invite, err = s.invites.Look(code); return err })
+	}
+	good := invite.State == invites.StateOpen
+	if good {
+		reveal(c)
+	}
 	return withPage(err, func(status int, problem *fault.Error) error {
-		if errors.Is(err, invites.ErrAlreadyIn) {
+		switch {
+		case errors.Is(err, invites.ErrAlreadyIn):
 			return s.render(c, status, "joined", problem)
-		}
-		var invite invites.Invite
-		if problem.Kind == fault.Invalid || problem.Kind == fault.Forbidden || problem.Kind == fault.Unavailable {
-			_ = s.tryCode(c, func() (err error) { invite, err = s.invites.Look(code); return err })
-		}
-		if invite.Serial == 0 || invite.State != invites.StateOpen {
+		case !good:
 			return s.render(c, status, "invite-closed", problem)
 		}
 		page := s.newJoinPage(c, code, invite)

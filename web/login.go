@@ -63,7 +63,7 @@ func (s *Server) signIn(c echo.Context, start func() (session string, err error)
 }
 
 func (s *Server) login(c echo.Context) error {
-	if c.QueryParams().Has("ssb-http-auth") {
+	if startedInApp(c) {
 		return s.loginFromApp(c)
 	}
 	// Any visit finishes a sign-in that the app has confirmed, since a phone may have

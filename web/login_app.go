@@ -23,6 +23,8 @@ var (
 	errBadNonce    = fault.New(fault.Invalid, "signin_bad_nonce", "The sign-in link from your app is incomplete. Sign in from the app again.")
 )
 
+func startedInApp(c echo.Context) bool { return c.QueryParams().Has("ssb-http-auth") }
+
 // loginFromApp serves the URL that an app opens.
 func (s *Server) loginFromApp(c echo.Context) error {
 	// Some apps leave base64's plus unescaped.
@@ -55,5 +57,6 @@ func (s *Server) askApp(c echo.Context, id ssb.ID, cc string) error {
 	if !confirmed {
 		return errUnconfirmed
 	}
+	reveal(c)
 	return refusal
 }

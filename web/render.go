@@ -21,6 +21,7 @@ type frame struct {
 	Language  *templates.Language
 	Languages []*templates.Language
 	Notices   []registry.NoticeKind // those that have been written
+	Knocks    int                   // how many are waiting for the viewer
 	Dashboard bool                  // whether to draw its navigation
 	Page      any
 
@@ -93,9 +94,16 @@ func (s *Server) render(c echo.Context, status int, name string, page any) error
 		Language:  s.Templates.Language(s.languageWishes(c)...),
 		Languages: s.Templates.Languages(),
 		Notices:   notices,
-		Dashboard: strings.HasPrefix(c.Path(), "/admin") && viewerOf(c).Member() && name != "signed-out",
+		Dashboard: strings.HasPrefix(name, "admin-") || name == "error" && strings.HasPrefix(c.Path(), "/admin/") && viewerOf(c).Member(),
 		Page:      page,
 		c:         c,
+	}
+	if f.Dashboard && f.Viewer.MayInvite() {
+		queue, err := s.invites.Knocks(f.Viewer.Actor)
+		if err != nil {
+			return err
+		}
+		f.Knocks = len(queue)
 	}
 	var html bytes.Buffer
 	if err := s.Templates.Render(&html, name, f.Language, f); err != nil {

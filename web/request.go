@@ -23,15 +23,16 @@ import (
 
 // What a request's context may hold.
 const (
-	actorKey    = "actor"
-	standingKey = "standing" // of whoever is signed in
-	localKey    = "local"    // it came over the data directory's socket
-	csrfKey     = "csrf"
-	formKey     = "form"
-	backKey     = "back" // the path of the page that holds the form
-	problemKey  = "problem"
-	sentJSONKey = "sent-json"
-	sentFormKey = "sent-form"
+	actorKey     = "actor"
+	standingKey  = "standing"  // of whoever is signed in
+	localKey     = "local"     // it came over the data directory's socket
+	concealedKey = "concealed" // the room is hidden, and it has shown no proof
+	csrfKey      = "csrf"
+	formKey      = "form"
+	backKey      = "back" // the path of the page that holds the form
+	problemKey   = "problem"
+	sentJSONKey  = "sent-json"
+	sentFormKey  = "sent-form"
 )
 
 var (

@@ -38,6 +38,8 @@ func (s *Server) routePublic(e *echo.Echo) {
 	e.GET("/join/events", s.joinEvents)
 	forApps(post, "/claiminvite", s.claim)
 	forApps(post, "/create-invite", s.createOpenInvite)
+	e.Match(reads, "/knock", s.knockPage)
+	forApps(post, "/knock", s.knock)
 
 	forApps(reads, "/alias/:name", s.alias)
 	forApps(reads, "/notice/list", s.noticeList)

@@ -97,7 +97,7 @@ func (s *Server) Close() {
 func (s *Server) Public() *http.Server {
 	e := s.newEcho()
 	e.Pre(middleware.RemoveTrailingSlash())
-	e.Use(s.secureHeaders, s.rememberLanguage)
+	e.Use(s.conceal, s.secureHeaders, s.rememberLanguage)
 	s.routePublic(e)
 	s.routeLogin(e)
 	s.routeDashboard(e)

@@ -12,7 +12,8 @@ import (
 )
 
 func isWebSocket(request *http.Request) bool {
-	return strings.EqualFold(request.Header.Get(echo.HeaderUpgrade), "websocket")
+	return request.Method == http.MethodGet && strings.EqualFold(request.Header.Get(echo.HeaderUpgrade), "websocket") &&
+		request.Header.Get("Sec-WebSocket-Key") != ""
 }
 
 // webSocket hands the connection to the listener, which treats it like any other.

@@ -35,5 +35,5 @@ func (c blockAdd) Run(r *room) error {
 type blockRemove struct{ idArgument }
 
 func (c blockRemove) Run(r *room) error {
-	return confirm(r.callOn(http.MethodDelete, "/blocks/%s", c.ID, nil, nil), "The block is lifted.")
+	return confirm(r.callOn(http.MethodDelete, "/blocks/{id}", c.ID, nil, nil), "The block is lifted.")
 }

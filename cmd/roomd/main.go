@@ -20,6 +20,8 @@ type commands struct {
 	Serve    serveCommand    `cmd:"" help:"Run the room."`
 	Invite   inviteCommand   `cmd:"" help:"Make, list and revoke invites."`
 	Member   memberCommand   `cmd:"" help:"List and change members."`
+	Knock    knockCommand    `cmd:"" help:"Answer requests to join."`
+	Rules    rulesCommand    `cmd:"" help:"Show and set who may reach a member."`
 	Block    blockCommand    `cmd:"" help:"Keep people out."`
 	Alias    aliasCommand    `cmd:"" help:"List and revoke aliases."`
 	Login    loginCommand    `cmd:"" help:"Print a one-time link to the dashboard."`

@@ -10,13 +10,11 @@ import (
 type memberCommand struct {
 	List   memberList   `cmd:"" help:"List members, newest first."`
 	Add    memberAdd    `cmd:"" help:"Add a member without an invite."`
-	Remove memberRemove `cmd:"" help:"Remove a member, and cut their connections."`
+	Remove memberRemove `cmd:"" help:"Remove a member, and cut their connections. They cannot rejoin by themselves."`
 	Role   memberRole   `cmd:"" help:"Change a member's role."`
-}
-
-// idArgument is the argument of every command that is about one person.
-type idArgument struct {
-	ID string `arg:"" help:"An SSB ID: @, 44 characters, .ed25519."`
+	Leave  memberLeave  `cmd:"" help:"Let a member leave by their own choice, so that they may rejoin."`
+	Former memberFormer `cmd:"" help:"List those who left by choice."`
+	Erase  memberErase  `cmd:"" help:"Erase the record of someone who has gone."`
 }
 
 type memberList struct {
@@ -50,7 +48,7 @@ func (c memberAdd) Run(r *room) error {
 type memberRemove struct{ idArgument }
 
 func (c memberRemove) Run(r *room) error {
-	return confirm(r.callOn(http.MethodDelete, "/members/%s", c.ID, nil, nil), "The member is removed.")
+	return confirm(r.callOn(http.MethodDelete, "/members/{id}", c.ID, nil, nil), "The member is removed.")
 }
 
 type memberRole struct {
@@ -60,6 +58,32 @@ type memberRole struct {
 
 func (c memberRole) Run(r *room) error {
 	var m api.Member
-	err := r.callOn(http.MethodPatch, "/members/%s", c.ID, api.RoleChange{Role: c.Role}, &m)
+	err := r.callOn(http.MethodPatch, "/members/{id}", c.ID, api.RoleChange{Role: c.Role}, &m)
 	return confirm(err, "%s now has the role %s.", m.ID, m.Role)
+}
+
+type memberLeave struct {
+	idArgument
+	Erase bool `help:"Also erase their record."`
+}
+
+func (c memberLeave) Run(r *room) error {
+	return confirm(r.callOn(http.MethodPost, "/members/{id}/leave", c.ID, api.Leaving{Erase: c.Erase}, nil), "The member has left.")
+}
+
+type memberFormer struct{ listFormat }
+
+func (c memberFormer) Run(r *room) error {
+	return listing[api.FormerMember]{
+		path:    "/former-members",
+		columns: []string{"ID", "LEFT", "NOTE"},
+		row:     func(f api.FormerMember) []string { return []string{f.ID, day(f.Left), f.Note} },
+		empty:   "Nobody is on record as having left.",
+	}.print(r, c.listFormat)
+}
+
+type memberErase struct{ idArgument }
+
+func (c memberErase) Run(r *room) error {
+	return confirm(r.callOn(http.MethodDelete, "/former-members/{id}", c.ID, nil, nil), "The record is erased.")
 }

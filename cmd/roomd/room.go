@@ -2,9 +2,9 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"log/slog"
 	"net/url"
+	"strings"
 	"time"
 
 	"roomd/internal/api"
@@ -66,13 +66,13 @@ func (r *room) call(method, path string, request, result any) error {
 	return client.Call(method, path, request, result)
 }
 
-// callOn is call for a path in which %s stands for an ID as a person gave it.
+// callOn is call for a path in which {id} stands for an ID as a person gave it.
 func (r *room) callOn(method, path, given string, request, result any) error {
 	id, err := ssb.ParseID(given)
 	if err != nil {
 		return err
 	}
-	return r.call(method, fmt.Sprintf(path, id.Slug()), request, result)
+	return r.call(method, strings.Replace(path, "{id}", id.Slug(), 1), request, result)
 }
 
 // fetchAll is [api.All].

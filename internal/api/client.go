@@ -15,11 +15,16 @@ type Client struct {
 	Transport http.RoundTripper
 }
 
-// Call sends request as JSON and decodes the answer into result. Either may be
+// File is a request that is sent as it is.
+type File []byte
+
+// Call sends request, as JSON unless it is a [File], and decodes the answer into result. Either may be
 // nil. A refusal comes back as an error with the server's sentence.
 func (c Client) Call(method, path string, request, result any) error {
 	var body bytes.Buffer
-	if request != nil {
+	if file, ok := request.(File); ok {
+		body.Write(file)
+	} else if request != nil {
 		if err := json.NewEncoder(&body).Encode(request); err != nil {
 			return err
 		}

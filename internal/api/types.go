@@ -77,15 +77,17 @@ type Invite struct {
 	Created   time.Time  `json:"created"`
 	Expires   *time.Time `json:"expires"`
 	ClaimedBy []string   `json:"claimedBy"`
+	For       string     `json:"for,omitempty"`
 }
 
 // NewInvites asks for invites. Every field has a default.
 type NewInvites struct {
-	Count   *int   `json:"count,omitempty"`
-	Uses    *int   `json:"uses,omitempty"`
-	Expires string `json:"expires,omitempty"`
-	Role    string `json:"role,omitempty"`
-	Note    string `json:"note,omitempty"`
+	Count   *int    `json:"count,omitempty"`
+	Uses    *int    `json:"uses,omitempty"`
+	Expires string  `json:"expires,omitempty"`
+	Role    string  `json:"role,omitempty"`
+	Note    string  `json:"note,omitempty"`
+	For     *string `json:"for,omitempty"`
 }
 
 // InviteRef names an invite by its number, code or link. It goes in a body,
@@ -174,4 +176,54 @@ type NewSignInLink struct {
 // Link is a link that holds a secret.
 type Link struct {
 	URL string `json:"url"`
+}
+
+// Knock is a request to join as the ID, which nobody has proved.
+type Knock struct {
+	ID      string    `json:"id"`
+	Number  string    `json:"number"`
+	Message string    `json:"message"`
+	Created time.Time `json:"created"`
+	Expires time.Time `json:"expires"`
+	Member  bool      `json:"member"`
+	Blocked bool      `json:"blocked"`
+}
+
+// KnockRef names one knock by its number, or all the knocks of an SSB ID.
+type KnockRef struct {
+	Knock string `json:"knock"`
+}
+
+// Leaving says how a member leaves.
+type Leaving struct {
+	Erase bool `json:"erase,omitempty"`
+}
+
+// FormerMember left by choice, and may rejoin.
+type FormerMember struct {
+	ID   string    `json:"id"`
+	Left time.Time `json:"left"`
+	Note string    `json:"note"`
+}
+
+// Rules decide, in order, the requests aimed at one person.
+type Rules struct {
+	Rules []Rule `json:"rules"`
+}
+
+// Rule tests whoever asks. docs/ways-in.md has the types.
+type Rule struct {
+	Type string `json:"type"`
+	ID   string `json:"id,omitempty"`
+	Role string `json:"role,omitempty"`
+	Kind string `json:"kind,omitempty"`
+	Pass string `json:"pass"`
+	Fail string `json:"fail"`
+}
+
+// Decision is what rules make of a request. Rule counts from 1, and is 0 if none decided.
+type Decision struct {
+	Allowed bool `json:"allowed"`
+	Rule    int  `json:"rule"`
+	AsAdmin bool `json:"asAdmin"`
 }

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"roomd/internal/api"
+)
+
+// idArgument is the argument of every command that is about one person.
+type idArgument struct {
+	ID string `arg:"" help:"An SSB ID: @, 44 characters, .ed25519."`
+}
+
+// fileArgument is the argument of every command that takes a file to the room.
+type fileArgument struct {
+	File string `arg:"" help:"A file, or - for standard input."`
+}
+
+func (a fileArgument) read() (_ api.File, err error) {
+	const largest = 64 << 20
+	source := os.Stdin
+	if a.File != "-" {
+		if source, err = os.Open(a.File); err != nil {
+			return nil, err
+		}
+		defer source.Close()
+	}
+	file, err := io.ReadAll(io.LimitReader(source, largest+1))
+	if len(file) > largest {
+		return nil, fmt.Errorf("%s is larger than %d MiB: check that it is the right file", a.File, largest>>20)
+	}
+	return file, err
+}
