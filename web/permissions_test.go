@@ -45,6 +45,14 @@ func fields(pairs ...string) map[string]string {
 
 func fixed(d deed) func(*room, ssb.KeyPair) deed { return func(*room, ssb.KeyPair) deed { return d } }
 
+func answerKnock(how string) func(*room, ssb.KeyPair) deed {
+	return func(r *room, _ ssb.KeyPair) deed {
+		id := ssb.NewKeyPair().ID
+		must(r.invites.Knock(id, ""))
+		return deed{api: "POST /knocks/" + how, body: fields("knock", id.String()), form: "/admin/knocks/" + how + "?id=ssb:feed/classic/" + id.Slug()}
+	}
+}
+
 func actions() []action {
 	all := []action{
 		{"see the overview", member, member, fixed(deed{api: "GET /status", form: "/admin"})},
@@ -77,6 +85,20 @@ func actions() []action {
 		{"revoke someone's token", admin, admin, func(r *room, _ ssb.KeyPair) deed {
 			token := must(r.Registry.NewToken(registry.Operator, r.member(member).ID, "", 0))
 			return deed{api: "POST /tokens/revoke", body: fields("token", registry.Label(token.Serial)), form: "/admin/me/tokens/revoke"}
+		}},
+		{"see the knocks", member, moderator, fixed(deed{api: "GET /knocks", form: "/admin/knocks"})},
+		{"approve a knock", member, moderator, answerKnock("approve")},
+		{"decline a knock", member, moderator, answerKnock("decline")},
+		{"list former members", moderator, moderator, fixed(deed{api: "GET /former-members", form: "/admin/members/former"})},
+		{"erase a record", moderator, moderator, func(*room, ssb.KeyPair) deed {
+			id := ssb.NewKeyPair().ID.Slug()
+			return deed{api: "DELETE /former-members/" + id, form: "/admin/members/" + id + "/erase"}
+		}},
+		{"read someone's rules", admin, admin, func(r *room, _ ssb.KeyPair) deed {
+			return deed{api: "GET /members/" + r.member(member).ID.Slug() + "/rules"}
+		}},
+		{"have someone leave", admin, admin, func(r *room, _ ssb.KeyPair) deed {
+			return deed{api: "POST /members/" + r.member(member).ID.Slug() + "/leave"}
 		}},
 		{"make a sign-in link", admin, admin, func(r *room, _ ssb.KeyPair) deed {
 			id := r.member(member).ID
@@ -142,6 +164,9 @@ func (r *room) doors(key ssb.KeyPair, role registry.Role) map[string]door {
 			return verdict(r.t, d, r.do(method, apiPrefix+path, body, "Authorization", "Bearer "+token)), true
 		},
 		"dashboard": func(d deed) (bool, bool) {
+			if d.form == "" {
+				return false, false
+			}
 			if strings.HasPrefix(d.api, http.MethodGet) {
 				return verdict(r.t, d, b.open(d.form)), true
 			}
@@ -177,6 +202,7 @@ func TestEveryRoleActionModeAndDoor(t *testing.T) {
 				t.Parallel()
 				r := newRoom(t, noRateLimits)
 				r.set("mode", mode)
+				r.set("knocking", "on")
 				r.member(admin)
 				self := ssb.NewKeyPair()
 				if role != nobody {
