@@ -16,6 +16,7 @@ import (
 	"roomd/internal/durable"
 	"roomd/internal/limits"
 	"roomd/internal/ssb"
+	"roomd/internal/text"
 )
 
 // The files of a room's directory.
@@ -23,9 +24,6 @@ const (
 	SecretFile = "secret"
 	StoreFile  = "registry.db"
 )
-
-// format is the version of the store that this program writes.
-const format = 1
 
 // Why a room does not open.
 var (
@@ -56,7 +54,7 @@ func Open(dir string, options Options) (*Registry, error) {
 	_, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && !options.Create:
-		return nil, fmt.Errorf("%w in %s: start one with `roomd serve`, or name its directory with --data", ErrNoRoom, dir)
+		return nil, explainNoRoom(dir)
 	case errors.Is(err, fs.ErrNotExist):
 		err = create(dir)
 	}
@@ -78,7 +76,7 @@ func Open(dir string, options Options) (*Registry, error) {
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return nil, fmt.Errorf("%s is locked, %w: stop that one, or give this one its own --data", dir, ErrLocked)
 	case errors.Is(err, ErrDamaged):
-		return nil, fmt.Errorf("%s: %w. It was left untouched: keep a copy, and restore a backup", path, err)
+		return nil, fmt.Errorf("%s: %w. It was left untouched: put a backup in its place with `roomd restore --force FILE`", path, err)
 	case err != nil:
 		return nil, explainAccess(dir, err)
 	}
@@ -92,7 +90,7 @@ func ReadSecret(dir string) (ssb.KeyPair, error) {
 	if err != nil {
 		return ssb.KeyPair{}, err
 	}
-	key, err := ssb.ParseSecret(string(file))
+	key, err := ssb.ParseSecret(text.Decode(file))
 	if err != nil {
 		return ssb.KeyPair{}, fmt.Errorf("%s is no usable key: %w. Put the file back from a backup", path, err)
 	}
@@ -100,7 +98,7 @@ func ReadSecret(dir string) (ssb.KeyPair, error) {
 }
 
 func createSecret(dir string, key ssb.KeyPair) error {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	if err := durable.MakeDir(dir); err != nil {
 		return err
 	}
 	return durable.Create(filepath.Join(dir, SecretFile), durable.Bytes(key.Secret()))
@@ -137,7 +135,7 @@ func initialize(tx *Tx) error {
 			return err
 		}
 	}
-	formatValue.put(tx, format)
+	formatValue.put(tx, format())
 	roomValue.put(tx, tx.room)
 	tx.putSettings(defaultSettings)
 	return nil
@@ -146,11 +144,13 @@ func initialize(tx *Tx) error {
 // open looks at the store read-only first, so that one it refuses stays untouched.
 func (r *Registry) open(path string, options Options) error {
 	wait := max(options.LockWait, time.Millisecond) // to bbolt, zero means for ever
-	err := r.withStore(path, &bolt.Options{ReadOnly: true, Timeout: wait}, func(tx *Tx) error {
-		if err := r.inspect(tx, path); err != nil || !options.Verify {
-			return err
-		}
-		return verify(tx)
+	err := r.withStore(path, &bolt.Options{ReadOnly: true, Timeout: wait}, func() error {
+		return r.View(func(tx *Tx) error {
+			if err := r.inspect(tx, path); err != nil || !options.Verify {
+				return err
+			}
+			return verify(tx)
+		})
 	})
 	if err != nil {
 		return err
@@ -158,11 +158,20 @@ func (r *Registry) open(path string, options Options) error {
 	if err := r.db.Close(); err != nil {
 		return err
 	}
-	return r.withStore(path, &bolt.Options{Timeout: wait, FreelistType: bolt.FreelistMapType}, r.load)
+	return r.withStore(path, &bolt.Options{Timeout: wait, FreelistType: bolt.FreelistMapType}, func() error {
+		version, err := view(r, func(tx *Tx) (int, error) { v, _ := formatValue.get(tx); return v, r.inspect(tx, path) })
+		if err == nil {
+			err = r.migrate(version)
+		}
+		if err != nil {
+			return err
+		}
+		return r.View(r.load)
+	})
 }
 
-// withStore opens r.db and runs read on it. On failure it is closed again.
-func (r *Registry) withStore(path string, options *bolt.Options, read func(*Tx) error) (err error) {
+// withStore opens r.db and runs use. On failure it is closed again.
+func (r *Registry) withStore(path string, options *bolt.Options, use func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	r.db = nil
 	defer func() {
@@ -184,7 +193,7 @@ func (r *Registry) withStore(path string, options *bolt.Options, read func(*Tx) 
 	if err != nil {
 		return fmt.Errorf("%w (%w)", ErrDamaged, err)
 	}
-	return r.View(read)
+	return use()
 }
 
 // inspect checks that the store is whole, ours, and of a format that we know.
@@ -196,8 +205,8 @@ func (r *Registry) inspect(tx *Tx, path string) error {
 		return fmt.Errorf("%w (it is not a roomd store)", ErrDamaged)
 	}
 	switch version, _ := formatValue.get(tx); {
-	case version > format:
-		return fmt.Errorf("%s has format %d, and this roomd knows formats up to %d: upgrade roomd. The store was left untouched", path, version, format)
+	case version > format():
+		return fmt.Errorf("%s has format %d, and this roomd knows formats up to %d: upgrade roomd. The store was left untouched", path, version, format())
 	case version < 1:
 		return fmt.Errorf("%w (it has no format version)", ErrDamaged)
 	}
@@ -218,32 +227,6 @@ func (r *Registry) load(tx *Tx) error {
 	site, _ := siteValue.get(tx)
 	r.settings.Store(&settings)
 	r.site.Store(&site)
-	return nil
-}
-
-// Verify reads every page and record of the store.
-func (r *Registry) Verify() error {
-	// bbolt's check must not run beside a write.
-	r.writing.Lock()
-	defer r.writing.Unlock()
-	return r.View(verify)
-}
-
-func verify(tx *Tx) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w (%v)", ErrDamaged, cause)
-		}
-	}()
-	// Our own walk comes first: bbolt's runs where a memory fault cannot be caught.
-	for _, b := range schema {
-		if tx.bolt.Bucket(b.name()) != nil {
-			b.verify(tx)
-		}
-	}
-	for problem := range tx.bolt.Check() {
-		tx.fail(fmt.Errorf("%w (%w)", ErrDamaged, problem))
-	}
 	return nil
 }
 

@@ -162,7 +162,7 @@ func (r *Registry) Summary(actor Actor) (Summary, error) {
 			Members:    tx.count(memberCount),
 			HasAdmin:   tx.HasAdmin(),
 			StoreBytes: tx.bolt.Size(),
-			Format:     format,
+			Format:     format(),
 		}, nil
 	})
 }

@@ -5,6 +5,7 @@ package durable
 import (
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -68,4 +69,27 @@ func publish(path string, build Build, move func(draft, path string) error) erro
 		return err
 	}
 	return syncDir(dir)
+}
+
+// MakeDir makes a private directory and any missing above it. Under sudo each goes
+// to the owner of its parent.
+func MakeDir(path string) error {
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) || filepath.Dir(path) == path {
+		return err
+	}
+	if err := MakeDir(filepath.Dir(path)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(path, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return errors.Join(Adopt(path), syncDir(filepath.Dir(path)))
+}
+
+// Move renames a private file for good. Under sudo it goes to its new directory's owner.
+func Move(from, to string) error {
+	if err := os.Rename(from, to); err != nil {
+		return err
+	}
+	return errors.Join(Adopt(to), syncDir(filepath.Dir(to)))
 }

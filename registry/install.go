@@ -1,0 +1,102 @@
+package registry
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+
+	"roomd/internal/durable"
+	"roomd/internal/ssb"
+)
+
+// Installed describes a room that has been put into a directory.
+type Installed struct {
+	ID       ssb.ID
+	Members  int
+	Replaced string // the directory to which an earlier room's files were moved, if any
+}
+
+// ErrOccupied refuses to put a room where there is one.
+var ErrOccupied = errors.New("already holds a room")
+
+// install has build make a room in a scratch directory, verifies it, and only then
+// moves it into dir. With force, a room that is there is moved aside, never deleted.
+func install(dir string, force bool, build func(staging string) error) (installed Installed, err error) {
+	if Occupied(dir) && !force {
+		return installed, fmt.Errorf("%s %w", dir, ErrOccupied)
+	}
+	if _, missing := os.Stat(dir); missing != nil {
+		defer func() { _ = os.Remove(dir) }() // only if it is still empty
+	}
+	if err := durable.MakeDir(dir); err != nil {
+		return installed, explainAccess(dir, err)
+	}
+	staging, err := os.MkdirTemp(dir, ".staging-")
+	if err != nil {
+		return installed, explainAccess(dir, err)
+	}
+	defer func() { _ = os.RemoveAll(staging) }()
+
+	if err := build(staging); err != nil {
+		return installed, err
+	}
+	r, err := Open(staging, Options{Verify: true})
+	if err != nil {
+		return installed, fmt.Errorf("the room does not open, so nothing was changed: %w", err)
+	}
+	summary, err := r.Summary(Operator)
+	if err = errors.Join(err, r.Close()); err != nil {
+		return installed, err
+	}
+	installed = Installed{ID: r.key.ID, Members: summary.Members}
+
+	if Occupied(dir) {
+		if !force {
+			return installed, fmt.Errorf("%s %w", dir, ErrOccupied)
+		}
+		installed.Replaced = filepath.Join(dir, "replaced-"+timestamp())
+		if err := moveAside(dir, installed.Replaced); err != nil {
+			return installed, err
+		}
+	}
+	// A crash in between leaves a store without its key, which is refused. A key
+	// without its store would start as an empty room.
+	return installed, moveFiles(staging, dir, StoreFile, SecretFile)
+}
+
+// Occupied reports whether dir holds a room's key or store.
+func Occupied(dir string) bool {
+	_, noKey := os.Lstat(filepath.Join(dir, SecretFile))
+	_, noStore := os.Lstat(filepath.Join(dir, StoreFile))
+	return noKey == nil || noStore == nil
+}
+
+func moveAside(dir, aside string) error {
+	// Any other error than the lock's is the damage that a restore is there to mend.
+	db, err := bolt.Open(filepath.Join(dir, StoreFile), 0o600, &bolt.Options{ReadOnly: true, Timeout: time.Second})
+	if errors.Is(err, bolterrors.ErrTimeout) {
+		return fmt.Errorf("%s is locked, %w: stop the server first", dir, ErrLocked)
+	}
+	if err == nil {
+		_ = db.Close() // nothing was written
+	}
+	if err := durable.MakeDir(aside); err != nil {
+		return err
+	}
+	return moveFiles(dir, aside, SecretFile, StoreFile)
+}
+
+func moveFiles(from, to string, names ...string) error {
+	for _, name := range names {
+		if err := durable.Move(filepath.Join(from, name), filepath.Join(to, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}
