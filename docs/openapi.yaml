@@ -350,6 +350,13 @@ paths:
       responses:
         "204": { description: Done }
         default: { $ref: "#/components/responses/Failure" }
+  /members/import:
+    post:
+      summary: Add everyone in a list, or nobody (moderator)
+      requestBody: { content: { text/csv: { schema: { type: string } } } }
+      responses:
+        "200": { description: The result, content: { application/json: { schema: { $ref: "#/components/schemas/Imported" } } } }
+        default: { $ref: "#/components/responses/Failure" }
 
 components:
   securitySchemes:
@@ -576,3 +583,9 @@ components:
         allowed: { type: boolean }
         rule: { type: integer }
         asAdmin: { type: boolean }
+    Imported:
+      type: object
+      description: "Imported counts the people in a list, and those of them who were not members before."
+      properties:
+        listed: { type: integer }
+        added: { type: integer }

@@ -1,10 +1,13 @@
 package invites
 
 import (
+	"encoding/base64"
 	"net/url"
 	"regexp"
+	"strings"
 
 	"roomd/internal/secret"
+	"roomd/internal/text"
 )
 
 // Code is the secret of an invite. Only its hash is stored.
@@ -12,7 +15,13 @@ type Code string
 
 func newCode() Code { return Code(secret.New()) }
 
-var codeInLink = regexp.MustCompile(`(?i)[?&;]invite(?:=|%3D)([^&#]*)`)
+var (
+	codeInLink = regexp.MustCompile(`(?i)[?&;](?:invite|token)(?:=|%3D)([^&#]*)`)
+
+	// importedCode is go-ssb-room's: 50 bytes in URL-safe base64, where case counts.
+	// Chat apps tend to leave the padding off a link.
+	importedCode = regexp.MustCompile(`^[^\w-]*([\w-]{67})(?:$|[^\w-])`)
+)
 
 // ParseCode finds the code in s, which is a code, a link or an ssb: URI, also
 // after a chat app has had it.
@@ -22,6 +31,9 @@ func ParseCode(s string) Code {
 		if unescaped, err := url.QueryUnescape(s); err == nil {
 			s = unescaped
 		}
+	}
+	if match := importedCode.FindStringSubmatch(text.Squeeze(s)); match != nil {
+		return Code(match[1] + "=")
 	}
 	return Code(secret.Tidy(s))
 }
@@ -40,4 +52,9 @@ func (c Code) Link(siteURL string) string {
 	return siteURL + "/join?invite=" + url.QueryEscape(string(c))
 }
 
-func (c Code) hash() []byte { return secret.Hash(string(c)) }
+func (c Code) hash() []byte {
+	if raw, err := base64.URLEncoding.DecodeString(string(c)); err == nil && strings.HasSuffix(string(c), "=") {
+		return secret.Hash(string(raw)) // as go-ssb-room stored it
+	}
+	return secret.Hash(string(c))
+}

@@ -13,6 +13,9 @@ import (
 // given any invite that is addressed to it. The key counts as being admitted before
 // that look, so that whoever makes such an invite later finds it online.
 func (s *Server) authorize(h *handshake, id ssb.ID) bool {
+	if id == s.id {
+		return true // the doctor, who needs a handshake in any mode. admit turns it away.
+	}
 	s.mu.Lock()
 	h.id, s.admitting[id] = id, h
 	s.mu.Unlock()
@@ -38,7 +41,7 @@ func (s *Server) admit(p *peer) bool {
 	s.judging.Lock()
 	defer s.judging.Unlock()
 	standing, err := s.standing(p.id)
-	if err != nil || !standing.MayConnect() {
+	if err != nil || !standing.MayConnect() || p.id == s.id {
 		return false
 	}
 	s.mu.Lock()

@@ -192,7 +192,10 @@ func (tx *Tx) trimInvites(id ssb.ID) {
 }
 
 // AddClaim records that id claimed an invite.
-func (tx *Tx) AddClaim(serial uint64, id ssb.ID) { claims.put(tx, claimKey(serial, id), tx.Now) }
+func (tx *Tx) AddClaim(serial uint64, id ssb.ID) {
+	claims.put(tx, claimKey(serial, id), tx.Now)
+	tx.change.Claims++
+}
 
 // Claimed reports whether id has claimed an invite.
 func (tx *Tx) Claimed(serial uint64, id ssb.ID) bool { return claims.has(tx, claimKey(serial, id)) }

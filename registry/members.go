@@ -29,18 +29,25 @@ var errRoomItself = fault.New(fault.Invalid, "room_id", "That is the room's own 
 // keeps their role if it is higher.
 func (r *Registry) AddMember(actor Actor, id ssb.ID, role Role) error {
 	return r.Update(func(tx *Tx) error {
-		if err := tx.Authorize(actor, Moderate, role, tx.role(id)); err != nil {
+		if err := tx.addMember(actor, id, role); err != nil {
 			return err
 		}
-		// The operator can always appoint someone, whatever their rules say.
-		if !actor.Is(Operator) || actor.ceiling != RoleNone {
-			if err := tx.MayAddress(actor, id); err != nil {
-				return err
-			}
-		}
 		tx.Record(actor, "member.add", id.String(), role.String())
-		return tx.Admit(Member{ID: id, Role: role, InvitedBy: actor})
+		return nil
 	})
+}
+
+func (tx *Tx) addMember(actor Actor, id ssb.ID, role Role) error {
+	if err := tx.Authorize(actor, Moderate, role, tx.role(id)); err != nil {
+		return err
+	}
+	// The operator can always appoint someone, whatever their rules say.
+	if actor != Operator {
+		if err := tx.MayAddress(actor, id); err != nil {
+			return err
+		}
+	}
+	return tx.Admit(Member{ID: id, Role: role, InvitedBy: actor})
 }
 
 // RemoveMember ends id's membership and all that came with it. From someone who

@@ -47,6 +47,7 @@ type Registry struct {
 type Change struct {
 	IDs      []ssb.ID // whose standing may differ now
 	Invites  []uint64
+	Claims   int
 	Settings bool
 }
 

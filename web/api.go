@@ -21,6 +21,7 @@ func (s *Server) routeAPI(g *echo.Group) {
 
 	g.GET("/members", s.apiMembers)
 	g.POST("/members", withJSON(s, s.apiAddMember))
+	g.POST("/members/import", s.apiImportMembers)
 	g.GET("/members/:id", s.apiMember)
 	g.PATCH("/members/:id", withJSON(s, s.apiSetRole))
 	g.DELETE("/members/:id", onID(s.Registry.RemoveMember))

@@ -91,3 +91,19 @@ func (s *Server) apiSetRole(c echo.Context, request api.RoleChange) error {
 	}
 	return s.apiMember(c)
 }
+
+func (s *Server) apiImportMembers(c echo.Context) error {
+	file, err := s.readBody(c)
+	if err != nil {
+		return err
+	}
+	list, err := registry.ParseMemberList(file)
+	if err != nil {
+		return err
+	}
+	added, err := s.Registry.AddMembers(actorOf(c), list)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, api.Imported{Listed: len(list), Added: added})
+}

@@ -3,7 +3,6 @@ package web
 import (
 	"errors"
 	"net/http"
-	"net/url"
 
 	"github.com/labstack/echo/v4"
 
@@ -19,7 +18,7 @@ func (s *Server) root(c echo.Context) error {
 	if isWebSocket(c.Request()) {
 		return s.webSocket(c)
 	}
-	host := (&url.URL{Host: c.Request().Host}).Hostname()
+	host := hostOf(c.Request())
 	if alias, err := s.Registry.ResolveAliasHost(host); err == nil {
 		return s.sendAlias(c, alias)
 	} else if s.Registry.IsAliasHost(host) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"roomd/internal/doctor"
 	"roomd/static"
 )
 
@@ -18,6 +19,10 @@ var doors = map[string]bool{
 	"GET /join/install":              true,
 	"GET /join/events":               true,
 	"POST /claiminvite":              true,
+	"POST /invite/consume":           true,
+	"GET /join-fallback":             true,
+	"GET /join-manually":             true,
+	"GET " + doctor.ProbePath:        true,
 	"GET /login/link":                true,
 	"POST /login/link":               true,
 	"POST /login":                    true,

@@ -160,7 +160,6 @@ func (s *Server) claim(c echo.Context) error {
 		return s.refusedClaim(c, err, code, fields.Get("id"))
 	}
 
-	s.Stats.Claims.Add(1)
 	if !wantsJSON(c) {
 		return s.show(c, "joined", nil)
 	}

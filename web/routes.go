@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 	"github.com/labstack/echo/v4/middleware"
 
+	"roomd/internal/doctor"
 	"roomd/static"
 )
 
@@ -29,6 +30,7 @@ func (s *Server) routePublic(e *echo.Echo) {
 	forApps(reads, "/", s.root)
 	e.Match(reads, "/install", s.installPage)
 	e.Match(reads, "/healthz", s.health)
+	e.GET(doctor.ProbePath, s.probe)
 	e.Match(reads, "/robots.txt", robots)
 	e.Match(reads, static.Prefix+":file", staticFile)
 	forApps(reads, "/.well-known/ssb-room.json", s.wellKnown)
@@ -40,6 +42,12 @@ func (s *Server) routePublic(e *echo.Echo) {
 	forApps(post, "/create-invite", s.createOpenInvite)
 	e.Match(reads, "/knock", s.knockPage)
 	forApps(post, "/knock", s.knock)
+
+	// go-ssb-room's, which links and apps in the wild still use.
+	forApps(post, "/invite/consume", s.claim)
+	e.Match(reads, "/join-fallback", s.joinInstall)
+	e.Match(reads, "/join-manually", s.join)
+	e.Match(reads, "/create-invite", func(c echo.Context) error { return c.Redirect(http.StatusSeeOther, "/") })
 
 	forApps(reads, "/alias/:name", s.alias)
 	forApps(reads, "/notice/list", s.noticeList)

@@ -16,6 +16,7 @@ import (
 	"github.com/labstack/echo/v4/middleware"
 
 	"roomd/internal/limits"
+	"roomd/internal/secret"
 	"roomd/internal/signin"
 	"roomd/internal/ssb"
 	"roomd/internal/stats"
@@ -45,6 +46,8 @@ type Config struct {
 	Log            *slog.Logger
 	TrustedProxies []netip.Prefix
 	Version        string
+	NetworkKey     [32]byte
+	TLS            bool // whether the room serves https itself
 }
 
 // Server holds what the handlers share.
@@ -55,6 +58,7 @@ type Server struct {
 	guesses, openInvites, knocks, begunSignIns, failedSignIns, badTokens *limits.Rate
 
 	attempts     *limits.Slots
+	probeSecret  string
 	passwordTurn chan struct{}
 	streams      *limits.Slots
 	news         *news
@@ -76,6 +80,7 @@ func New(config Config) *Server {
 		knocks:        tries(),
 		badTokens:     tries(),
 		attempts:      config.Limits.NewSlots(bounds.SignInAttempts, config.Limits.TriesPerMinute),
+		probeSecret:   secret.New(),
 		passwordTurn:  make(chan struct{}, 1),
 		streams:       config.Limits.NewSlots(bounds.EventStreams, bounds.EventStreamsPerAddress),
 		news:          newNews(),
@@ -102,10 +107,14 @@ func (s *Server) Public() *http.Server {
 	s.routeLogin(e)
 	s.routeDashboard(e)
 	s.routeAPI(e.Group(apiPrefix, s.withToken))
+	return s.bounded(e)
+}
 
+// bounded returns a server that strangers cannot tie up.
+func (s *Server) bounded(handler http.Handler) *http.Server {
 	bounds := s.Limits.Web
 	return &http.Server{
-		Handler:           e,
+		Handler:           handler,
 		ConnContext:       withTransport,
 		ReadHeaderTimeout: bounds.HeaderRead,
 		ReadTimeout:       bounds.RequestRead,
@@ -121,7 +130,9 @@ func (s *Server) Public() *http.Server {
 // it is the operator.
 func (s *Server) Operator() *http.Server {
 	e := s.newEcho()
-	s.routeAPI(e.Group(apiPrefix, asOperator))
+	g := e.Group(apiPrefix, asOperator)
+	s.routeAPI(g)
+	s.routeOperator(g)
 	return &http.Server{Handler: e, ReadHeaderTimeout: time.Minute}
 }
 

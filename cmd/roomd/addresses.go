@@ -2,15 +2,12 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
 	"net"
 	"net/netip"
 	"net/url"
 	"strconv"
 	"strings"
-	"syscall"
 
 	"golang.org/x/net/idna"
 )
@@ -77,11 +74,6 @@ func parsePort(s string) (int, error) {
 	return int(port), nil
 }
 
-func isLoopback(host string) bool {
-	ip, _ := netip.ParseAddr(host)
-	return ip.IsLoopback() || host == "localhost" || strings.HasSuffix(host, ".localhost")
-}
-
 // parseAdvertise reads --advertise. The port is zero if it is left out.
 func parseAdvertise(given string) (host string, port int, err error) {
 	given = strings.TrimSpace(given)
@@ -98,31 +90,6 @@ func parseAdvertise(given string) (host string, port int, err error) {
 		return "", 0, fmt.Errorf("--advertise %q: %w. Write it like room.example:8008", given, err)
 	}
 	return host, port, nil
-}
-
-// listen opens the address that flag was given, or the fallback. A bare port
-// keeps the fallback's host.
-func listen(flag, given, fallback string) (net.Listener, error) {
-	address := cmp.Or(strings.TrimSpace(given), fallback)
-	if _, err := strconv.Atoi(address); err == nil {
-		host, _, _ := net.SplitHostPort(fallback)
-		address = net.JoinHostPort(host, address)
-	}
-	listener, err := net.Listen("tcp", address)
-	switch {
-	case errors.Is(err, syscall.EADDRINUSE):
-		return nil, fmt.Errorf("the port of %s is already in use: stop the program that has it, or choose another with %s", address, flag)
-	case errors.Is(err, fs.ErrPermission):
-		return nil, fmt.Errorf("this user may not listen on %s: grant it CAP_NET_BIND_SERVICE, or choose a port above 1023 with %s", address, flag)
-	case err != nil:
-		return nil, fmt.Errorf("cannot listen on %s: %w. Give %s an address of this machine, like %s", address, err, flag, fallback)
-	}
-	return listener, nil
-}
-
-func addressOf(listener net.Listener) netip.AddrPort {
-	address := listener.Addr().(*net.TCPAddr).AddrPort()
-	return netip.AddrPortFrom(address.Addr().Unmap(), address.Port())
 }
 
 // parsePrefixes reads CIDR ranges, and single addresses as ranges of one.

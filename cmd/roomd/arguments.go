@@ -18,15 +18,20 @@ type fileArgument struct {
 	File string `arg:"" help:"A file, or - for standard input."`
 }
 
-func (a fileArgument) read() (_ api.File, err error) {
-	const largest = 64 << 20
-	source := os.Stdin
-	if a.File != "-" {
-		if source, err = os.Open(a.File); err != nil {
-			return nil, err
-		}
-		defer source.Close()
+func (a fileArgument) open() (*os.File, error) {
+	if a.File == "-" {
+		return os.Stdin, nil
 	}
+	return os.Open(a.File)
+}
+
+func (a fileArgument) read() (api.File, error) {
+	const largest = 64 << 20
+	source, err := a.open()
+	if err != nil {
+		return nil, err
+	}
+	defer source.Close()
 	file, err := io.ReadAll(io.LimitReader(source, largest+1))
 	if len(file) > largest {
 		return nil, fmt.Errorf("%s is larger than %d MiB: check that it is the right file", a.File, largest>>20)

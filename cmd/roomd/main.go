@@ -28,6 +28,9 @@ type commands struct {
 	Token    tokenCommand    `cmd:"" help:"Make, list and revoke API tokens."`
 	Settings settingsCommand `cmd:"" help:"Show and change the room's settings."`
 	Status   statusCommand   `cmd:"" help:"Show the room at a glance."`
+	Doctor   doctorCommand   `cmd:"" help:"Go to the room the way a newcomer's app would, and say what is in the way."`
+	Backup   backupCommand   `cmd:"" help:"Write the room's key and store into one archive."`
+	Restore  restoreCommand  `cmd:"" help:"Verify an archive, and put its room into the data directory."`
 	Version  versionCommand  `cmd:"" help:"Print the version."`
 }
 

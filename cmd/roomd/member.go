@@ -12,6 +12,7 @@ type memberCommand struct {
 	Add    memberAdd    `cmd:"" help:"Add a member without an invite."`
 	Remove memberRemove `cmd:"" help:"Remove a member, and cut their connections. They cannot rejoin by themselves."`
 	Role   memberRole   `cmd:"" help:"Change a member's role."`
+	Import memberImport `cmd:"" help:"Add everyone in a list: IDs one a line, or CSV with the columns id and role."`
 	Leave  memberLeave  `cmd:"" help:"Let a member leave by their own choice, so that they may rejoin."`
 	Former memberFormer `cmd:"" help:"List those who left by choice."`
 	Erase  memberErase  `cmd:"" help:"Erase the record of someone who has gone."`
@@ -86,4 +87,16 @@ type memberErase struct{ idArgument }
 
 func (c memberErase) Run(r *room) error {
 	return confirm(r.callOn(http.MethodDelete, "/former-members/{id}", c.ID, nil, nil), "The record is erased.")
+}
+
+type memberImport struct{ fileArgument }
+
+func (c memberImport) Run(r *room) error {
+	file, err := c.read()
+	if err != nil {
+		return err
+	}
+	var result api.Imported
+	err = r.call(http.MethodPost, "/members/import", file, &result)
+	return confirm(err, "Listed: %d. New members: %d.", result.Listed, result.Added)
 }

@@ -16,7 +16,8 @@ import (
 
 // listFormat is the flags of every command that lists.
 type listFormat struct {
-	JSON bool `help:"Print a JSON array."`
+	JSON bool `help:"Print a JSON array." xor:"format"`
+	CSV  bool `help:"Print CSV that is safe to open in a spreadsheet." xor:"format"`
 }
 
 // A listing says how to fetch and print one kind of list.
@@ -35,13 +36,16 @@ func (l listing[T]) print(r *room, format listFormat) error {
 		return err
 	case format.JSON:
 		return printJSON(items)
-	case len(items) == 0:
+	case len(items) == 0 && !format.CSV:
 		say("%s", l.empty)
 		return nil
 	}
 	rows := [][]string{l.columns}
 	for _, item := range items {
 		rows = append(rows, l.row(item))
+	}
+	if format.CSV {
+		return writeCSV(os.Stdout, rows)
 	}
 	return printTable(rows)
 }

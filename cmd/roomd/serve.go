@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -15,7 +16,7 @@ import (
 	"syscall"
 	"time"
 
-	"roomd/internal/api"
+	"roomd/internal/metrics"
 	"roomd/internal/ssb"
 	"roomd/internal/stats"
 	"roomd/invites"
@@ -37,7 +38,7 @@ type service struct {
 func (c serveCommand) Run(r *room) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	o, err := c.options()
+	o, err := c.options(r.dir)
 	if err != nil {
 		return err
 	}
@@ -47,6 +48,11 @@ func (c serveCommand) Run(r *room) error {
 	}
 	r.opened = reg
 	pages, err := templates.New(filepath.Join(r.dir, "languages"))
+	if err != nil {
+		return err
+	}
+
+	secure, err := c.prepare(reg, o, r.dir)
 	if err != nil {
 		return err
 	}
@@ -61,6 +67,7 @@ func (c serveCommand) Run(r *room) error {
 	}
 
 	counts := &stats.Stats{}
+	reg.Watch(func(change registry.Change) { counts.Claims.Add(int64(change.Claims)) })
 	listener := muxrpc.New(muxrpc.Config{Key: reg.Key(), NetworkKey: o.networkKey, Registry: reg, Limits: o.limits, Stats: counts, Log: o.log})
 	site := web.New(web.Config{
 		Registry:       reg,
@@ -71,16 +78,34 @@ func (c serveCommand) Run(r *room) error {
 		Log:            o.log,
 		TrustedProxies: o.trustedProxies,
 		Version:        version(),
+		NetworkKey:     o.networkKey,
+		TLS:            c.enabled(),
 	})
 	public := site.Public()
 	public.RegisterOnShutdown(site.Close)
+	if c.enabled() {
+		ports.web = tls.NewListener(ports.web, secure.config)
+	}
 	services := []service{{ports.muxrpc, listener}, {ports.web, public}, {ports.operator, site.Operator()}}
+	if ports.redirect != nil {
+		services = append(services, service{ports.redirect, site.Redirect(secure.challenges)})
+	}
+	if ports.metrics != nil {
+		services = append(services, service{ports.metrics, metricsServer(reg, counts)})
+	}
 
 	greet(reg, invites.New(reg, listener.Online), o, ports, r.dir)
-	defer startUpkeep(reg, counts, o)()
+	defer startUpkeep(reg, counts, o, secure)()
 	err = run(ctx, services)
 	o.log.Info("stopped, goodbye")
 	return err
+}
+
+func metricsServer(reg *registry.Registry, counts *stats.Stats) *http.Server {
+	return &http.Server{ReadHeaderTimeout: time.Minute, Handler: metrics.Handler(counts, func() (members, bytes int64) {
+		summary, _ := reg.Summary(registry.Operator) // a store that fails shows in /healthz
+		return int64(summary.Members), summary.StoreBytes
+	})}
 }
 
 // run blocks until ctx ends or a service fails, then gives all a moment to finish.
@@ -106,26 +131,6 @@ func run(ctx context.Context, services []service) (err error) {
 	}
 	stopping.Wait()
 	return err
-}
-
-// ports are where the room listens. If a start fails, they close with the process.
-type ports struct{ web, muxrpc, operator net.Listener }
-
-func (c serveCommand) openPorts(o serveOptions, dir string) (p ports, err error) {
-	if p.web, err = listen("--http", c.HTTP, "127.0.0.1:3000"); err != nil {
-		return p, err
-	}
-	muxrpcDefault := "127.0.0.1:8008"
-	if o.public() {
-		muxrpcDefault = ":8008"
-	}
-	if p.muxrpc, err = listen("--muxrpc", c.Muxrpc, muxrpcDefault); err != nil {
-		return p, err
-	}
-	if p.operator, err = api.Listen(dir); err != nil {
-		return p, fmt.Errorf("cannot make the admin socket in %s: %w. Make the directory writable, or choose another with --data", dir, err)
-	}
-	return p, nil
 }
 
 // configure stores what the flags say about the room.
@@ -156,6 +161,8 @@ func greet(reg *registry.Registry, waysIn *invites.Service, o serveOptions, p po
 		o.log.Info("this is a trial: its links work on this machine only. For a public room, add --url")
 	case o.public() && o.url.scheme == "http":
 		o.log.Warn("--url is plain http on a public host: invite codes and sessions can be read on their way, and phones may refuse it. Use https")
+	case o.public() && !o.tls:
+		o.log.Info("https needs a proxy in front of --http, or else --tls auto. Check the whole way with `roomd doctor`")
 	}
 	founder, err := waysIn.Founder()
 	if err != nil {

@@ -23,7 +23,7 @@ func every(ctx context.Context, interval time.Duration, chore func()) {
 
 // startUpkeep begins the room's regular chores. The function that it returns stops
 // them, and blocks until none is running.
-func startUpkeep(reg *registry.Registry, counts *stats.Stats, o serveOptions) (stop func()) {
+func startUpkeep(reg *registry.Registry, counts *stats.Stats, o serveOptions, secure https) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var chores sync.WaitGroup
 	start := func(interval time.Duration, chore func()) { chores.Go(func() { every(ctx, interval, chore) }) }
@@ -34,6 +34,16 @@ func startUpkeep(reg *registry.Registry, counts *stats.Stats, o serveOptions) (s
 			o.log.Warn("expired records could not be deleted", "error", err)
 		}
 	})
+	if plan := o.backups; plan.every > 0 {
+		start(min(plan.every/4, 10*time.Minute), func() {
+			if err := reg.BackupIfDue(plan.dir, plan.every, plan.keep); err != nil {
+				o.log.Error("the scheduled backup failed", "error", err)
+			}
+		})
+	}
+	if secure.fetch != nil {
+		go every(ctx, 15*time.Minute, secure.fetch) // not waited for: an authority may take minutes
+	}
 	return func() {
 		cancel()
 		chores.Wait()

@@ -227,3 +227,9 @@ type Decision struct {
 	Rule    int  `json:"rule"`
 	AsAdmin bool `json:"asAdmin"`
 }
+
+// Imported counts the people in a list, and those of them who were not members before.
+type Imported struct {
+	Listed int `json:"listed"`
+	Added  int `json:"added"`
+}

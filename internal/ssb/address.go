@@ -1,6 +1,7 @@
 package ssb
 
 import (
+	"net/netip"
 	"net/url"
 	"strconv"
 	"strings"
@@ -48,4 +49,10 @@ func (u URI) Intent(fallback string) string {
 // AddressURI is a multiserver address as an ssb: URI.
 func AddressURI(address string) string {
 	return "ssb:address/multiserver?multiserverAddress=" + url.QueryEscape(address)
+}
+
+// IsLoopback reports whether a host is reached only from this machine.
+func IsLoopback(host string) bool {
+	ip, _ := netip.ParseAddr(host)
+	return ip.IsLoopback() || host == "localhost" || strings.HasSuffix(host, ".localhost")
 }

@@ -1,0 +1,38 @@
+package main
+
+import (
+	"encoding/csv"
+	"io"
+	"regexp"
+	"strings"
+	"unicode"
+
+	"roomd/internal/text"
+)
+
+// formula matches where a spreadsheet would start to calculate: at the start of a
+// cell, also of one that a spreadsheet set to semicolons would see.
+var formula = regexp.MustCompile(`(^\s*|;["\s]*)([=+\-@＝＋－＠])`)
+
+// writeCSV puts an apostrophe before whatever would be a formula. That includes every
+// ID, and "member import" takes it off again.
+func writeCSV(w io.Writer, rows [][]string) error {
+	var document strings.Builder
+	table := csv.NewWriter(&document)
+	for n, row := range rows {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			if cells[i] = formula.ReplaceAllString(text.Printable(cell), "$1'$2"); n == 0 {
+				cells[i] = strings.ToLower(cell)
+			}
+		}
+		_ = table.Write(cells) // a strings.Builder never fails
+	}
+	table.Flush()
+	mark := ""
+	if strings.ContainsFunc(document.String(), func(r rune) bool { return r > unicode.MaxASCII }) {
+		mark = "\ufeff" // or Excel reads it in a legacy code page
+	}
+	_, err := io.WriteString(w, mark+document.String())
+	return err
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/netip"
+	"strconv"
+	"strings"
+	"syscall"
+
+	"roomd/internal/api"
+)
+
+// ports are where the room listens. If a start fails, they close with the process.
+type ports struct {
+	web, muxrpc, operator net.Listener
+	redirect, metrics     net.Listener // nil if off
+}
+
+func (c serveCommand) openPorts(o serveOptions, dir string) (p ports, err error) {
+	outside := "127.0.0.1"
+	if o.public() {
+		outside = "" // every interface
+	}
+	webDefault := "127.0.0.1:3000" // for a proxy
+	if c.enabled() {
+		webDefault = net.JoinHostPort(outside, cmp.Or(o.url.port, "443"))
+	}
+	if p.web, err = listen("--http", c.HTTP, webDefault); err != nil {
+		return p, err
+	}
+	if p.muxrpc, err = listen("--muxrpc", c.Muxrpc, net.JoinHostPort(outside, "8008")); err != nil {
+		return p, err
+	}
+	if c.enabled() && c.Redirect != "off" {
+		p.redirect, err = listen("--redirect", c.Redirect, net.JoinHostPort(addressOf(p.web).Addr().String(), "80"))
+		if err != nil && c.Redirect != "" {
+			return p, err
+		} else if err != nil { // the room works without, and so does ACME on port 443
+			o.log.Warn("plain http will not be redirected", "error", err)
+		}
+	}
+	if c.Metrics != "" {
+		if p.metrics, err = listen("--metrics", c.Metrics, "127.0.0.1:9100"); err != nil {
+			return p, err
+		}
+		if !addressOf(p.metrics).Addr().IsLoopback() {
+			o.log.Warn("--metrics asks for no password: keep its port behind a firewall")
+		}
+	}
+	if p.operator, err = api.Listen(dir); err != nil {
+		return p, fmt.Errorf("cannot make the admin socket in %s: %w. Make the directory writable, or choose another with --data", dir, err)
+	}
+	return p, nil
+}
+
+// listen opens the address that flag was given, or the fallback. A bare port
+// keeps the fallback's host.
+func listen(flag, given, fallback string) (net.Listener, error) {
+	address := cmp.Or(strings.TrimSpace(given), fallback)
+	if _, err := strconv.Atoi(address); err == nil {
+		host, _, _ := net.SplitHostPort(fallback)
+		address = net.JoinHostPort(host, address)
+	}
+	listener, err := net.Listen("tcp", address)
+	switch {
+	case errors.Is(err, syscall.EADDRINUSE):
+		return nil, fmt.Errorf("the port of %s is already in use: stop the program that has it, or choose another with %s", address, flag)
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("this user may not listen on %s: grant it CAP_NET_BIND_SERVICE, or choose a port above 1023 with %s", address, flag)
+	case err != nil:
+		return nil, fmt.Errorf("cannot listen on %s: %w. Give %s an address of this machine, like %s", address, err, flag, fallback)
+	}
+	return listener, nil
+}
+
+func addressOf(listener net.Listener) netip.AddrPort {
+	address := listener.Addr().(*net.TCPAddr).AddrPort()
+	return netip.AddrPortFrom(address.Addr().Unmap(), address.Port())
+}

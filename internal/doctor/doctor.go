@@ -1,0 +1,105 @@
+// Package doctor goes to a room the way a newcomer's app would, and says what is in
+// the way and how to mend it.
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/url"
+	"strings"
+	"time"
+
+	"roomd/internal/ssb"
+	"roomd/muxrpc/rpc"
+)
+
+// Room is what a room says of itself over its socket.
+type Room struct {
+	Running      bool
+	URL          string
+	Address      string
+	TLS, Hidden  bool // whether it serves https itself, and whether it is hidden
+	NetworkKey   [32]byte
+	Probe        string // the secret for ProbePath, which only this process knows
+	StoreProblem string
+}
+
+// Level is how a check came out.
+type Level string
+
+// The levels. Only Fail keeps people out.
+const (
+	OK   Level = "ok"
+	Warn Level = "warn"
+	Fail Level = "fail"
+)
+
+// Finding is the result of one check.
+type Finding struct {
+	Check  string `json:"check"`
+	Level  Level  `json:"level"`
+	Detail string `json:"detail"`
+	Fix    string `json:"fix,omitempty"`
+}
+
+// patience is how long each check waits. Apps give up after as long.
+const patience = 10 * time.Second
+
+// Examine runs every check that makes sense. key is the room's own, which the room
+// lets finish a handshake in any mode.
+func Examine(ctx context.Context, room Room, key ssb.KeyPair) []Finding {
+	findings := []Finding{{"store", OK, "every page and record reads", ""}}
+	if room.StoreProblem != "" {
+		findings[0] = Finding{"store", Fail, room.StoreProblem, "If the disk is full, free some space. Else stop the server, and run `roomd restore --force FILE` with your last backup."}
+	}
+	if !room.Running {
+		return append(findings, Finding{"server", Fail, "it is not running", "Start it with `roomd serve`, or with `systemctl start roomd`. If it stops again, its last line says why."})
+	}
+	findings = append(findings, Finding{"server", OK, "it is running", ""})
+
+	web := make(chan []Finding)
+	go func() { web <- checkWeb(ctx, room, key) }()
+	address := checkAddress(ctx, room, key)
+	return append(append(findings, <-web...), address)
+}
+
+func checkAddress(ctx context.Context, room Room, key ssb.KeyPair) Finding {
+	const check = "SSB address"
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	target, _, _ := strings.Cut(strings.TrimPrefix(room.Address, "net:"), "~")
+	colon := strings.LastIndex(target, ":")
+	host, port := target[:max(colon, 0)], target[colon+1:]
+
+	conn, err := new(net.Dialer).DialContext(ctx, "tcp", net.JoinHostPort(host, port))
+	if err != nil {
+		return Finding{check, Fail, fmt.Sprintf("nothing answers at %s: %v", target, err),
+			"Open TCP port " + port + " in the firewall, and have --muxrpc listen on every interface. If apps must use another host or port, as behind a CDN or a port mapping, name it with --advertise."}
+	}
+	if err := shakeHands(ctx, conn, room, key); err != nil {
+		return Finding{check, Fail, fmt.Sprintf("%s answers, but not as this room: %v", target, err),
+			"Another program or room has that port. Point --advertise at this room's --muxrpc port, and do not put an HTTP proxy in front of it."}
+	}
+	if ssb.IsLoopback(host) && !ssb.IsLoopback(hostOf(room.URL)) {
+		return Finding{check, Fail, "apps are given " + target + ", which on their phone is the phone itself", "Drop --advertise, or give it the public host name."}
+	}
+	return Finding{check, OK, target + " completes a handshake", ""}
+}
+
+// shakeHands closes conn.
+func shakeHands(ctx context.Context, conn net.Conn, room Room, key ssb.KeyPair) error {
+	client, err := rpc.NewClient(ctx, conn, rpc.ClientConfig{Network: room.NetworkKey, Key: key.Private, Server: key.ID})
+	if err == nil {
+		client.Close()
+	}
+	return err
+}
+
+func hostOf(address string) string {
+	u, err := url.Parse(address)
+	if err != nil {
+		return ""
+	}
+	return u.Hostname()
+}

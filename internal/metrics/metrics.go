@@ -1,0 +1,52 @@
+// Package metrics serves a room's counters to Prometheus, and Go's profiles.
+package metrics
+
+import (
+	"net/http"
+	"net/http/pprof"
+	"sync/atomic"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"roomd/internal/stats"
+)
+
+// Handler serves /metrics and /debug/pprof/. stored returns the figures that the
+// store keeps.
+func Handler(counts *stats.Stats, stored func() (members, bytes int64)) http.Handler {
+	gauge := func(name, help string, read func() int64) prometheus.Collector {
+		return prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 { return float64(read()) })
+	}
+	counter := func(name, help string, value *atomic.Int64) prometheus.Collector {
+		return prometheus.NewCounterFunc(prometheus.CounterOpts{Name: name, Help: help}, func() float64 { return float64(value.Load()) })
+	}
+	refusals := prometheus.NewDesc("roomd_refusals_total", "Requests, calls and connections refused.", []string{"reason"}, nil)
+
+	all := prometheus.NewRegistry()
+	all.MustRegister(
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+		gauge("roomd_peers", "Connections past their handshake.", counts.Connections.Load),
+		gauge("roomd_attendants", "Keys listed as present.", counts.Attendants.Load),
+		gauge("roomd_tunnels", "Open tunnels.", counts.Tunnels.Load),
+		gauge("roomd_members", "Members in the registry.", func() int64 { members, _ := stored(); return members }),
+		gauge("roomd_store_bytes", "Size of the store.", func() int64 { _, bytes := stored(); return bytes }),
+		counter("roomd_relayed_bytes_total", "Bytes relayed through tunnels.", &counts.RelayedBytes),
+		counter("roomd_claims_total", "Invites claimed, by any way in.", &counts.Claims),
+		prometheus.CollectorFunc(func(out chan<- prometheus.Metric) {
+			for reason, n := range counts.Refusals() {
+				out <- prometheus.MustNewConstMetric(refusals, prometheus.CounterValue, float64(n), reason)
+			}
+		}),
+	)
+
+	mux := http.NewServeMux()
+	mux.Handle("GET /metrics", promhttp.HandlerFor(all, promhttp.HandlerOpts{}))
+	mux.HandleFunc("/debug/pprof/", pprof.Index)
+	mux.HandleFunc("/debug/pprof/profile", pprof.Profile)
+	mux.HandleFunc("/debug/pprof/symbol", pprof.Symbol)
+	mux.HandleFunc("/debug/pprof/trace", pprof.Trace)
+	return mux
+}

@@ -1,0 +1,57 @@
+package web
+
+import (
+	"crypto/subtle"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"roomd/internal/doctor"
+)
+
+// routeOperator is what only the data directory's socket offers. No token reaches
+// it, since a backup holds the room's key.
+func (s *Server) routeOperator(g *echo.Group) {
+	g.GET("/backup", s.backup)
+	g.GET("/diagnosis", s.diagnosis)
+}
+
+func (s *Server) backup(c echo.Context) error { return s.Registry.Backup(c.Response()) }
+
+func (s *Server) diagnosis(c echo.Context) error {
+	site := s.Registry.Site()
+	room := doctor.Room{
+		Running:    s.Listener != nil,
+		URL:        site.URL,
+		Address:    site.Address,
+		TLS:        s.TLS,
+		Hidden:     s.Registry.Settings().Hidden,
+		NetworkKey: s.NetworkKey,
+		Probe:      s.probeSecret,
+	}
+	err := s.Registry.Verify()
+	if err == nil {
+		err = s.Registry.Health()
+	}
+	if err != nil {
+		room.StoreProblem = err.Error()
+	}
+	return c.JSON(http.StatusOK, room)
+}
+
+// probe tells the doctor, who comes by the public URL, how its request arrived.
+func (s *Server) probe(c echo.Context) error {
+	request := c.Request()
+	if subtle.ConstantTimeCompare([]byte(request.Header.Get(doctor.ProbeHeader)), []byte(s.probeSecret)) != 1 {
+		return errNoPage
+	}
+	peer, _ := netip.ParseAddrPort(request.RemoteAddr) // always an address over TCP
+	return c.JSON(http.StatusOK, doctor.Arrival{
+		Peer:         peer,
+		Trusted:      slices.ContainsFunc(s.TrustedProxies, func(p netip.Prefix) bool { return p.Contains(peer.Addr().Unmap()) }),
+		ForwardedFor: strings.Join(request.Header.Values(echo.HeaderXForwardedFor), ","),
+	})
+}

@@ -1,0 +1,25 @@
+package web
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+)
+
+// Redirect returns the server for port 80, which sends everyone to https. wrap may
+// put something in front of that, such as the answers to ACME's challenges.
+func (s *Server) Redirect(wrap func(http.Handler) http.Handler) *http.Server {
+	return s.bounded(wrap(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		target := s.Registry.Site().URL
+		// The Host header only ever chooses among the room's own names.
+		if alias, err := s.Registry.ResolveAliasHost(hostOf(r)); err == nil && !s.Registry.Settings().Hidden {
+			target = strings.Replace(target, "://", "://"+alias.Name+".", 1)
+		}
+		path := url.URL{Path: "/" + strings.TrimLeft(r.URL.Path, "/"), RawQuery: r.URL.RawQuery}
+		w.Header().Set("Cache-Control", "no-store") // the URL may hold a code
+		w.Header().Set("Location", target+path.RequestURI())
+		w.WriteHeader(http.StatusPermanentRedirect)
+	})))
+}
+
+func hostOf(r *http.Request) string { return (&url.URL{Host: r.Host}).Hostname() }
