@@ -1,7 +1,11 @@
 package invites
 
 import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/base64"
 	"errors"
+	"net/url"
 	"regexp"
 	"strings"
 	"sync"
@@ -207,4 +211,14 @@ func FuzzParseText(f *testing.F) {
 			t.Errorf("ParseLifetime(%q) = %v", s, lifetime)
 		}
 	})
+}
+
+func TestImportedCodesKeepTheirCaseAndPadding(t *testing.T) {
+	raw := bytes.Repeat([]byte{0xfb, 0xff, 0x41, 0x07, 0x99}, 10)
+	code, sum := base64.URLEncoding.EncodeToString(raw), sha256.Sum256(raw)
+	for _, query := range []string{"token=" + url.QueryEscape(code), "token=" + code + ").", "invite=" + code[:67] + "&encoding=json"} {
+		if got := CodeInQuery(query); string(got) != code || !bytes.Equal(got.hash(), sum[:]) {
+			t.Errorf("CodeInQuery(%q) = %q", query, got)
+		}
+	}
 }

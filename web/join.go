@@ -101,6 +101,9 @@ func (s *Server) closedInvite(c echo.Context, err error, page joinPage) error {
 func (s *Server) join(c echo.Context) error {
 	page, err := s.openInvite(c)
 	if err != nil {
+		if wantsJSON(c) { // an app's claim that ends at its first step
+			s.logRefusedClaim(err)
+		}
 		return err
 	}
 	if !wantsJSON(c) {
@@ -156,7 +159,7 @@ func (s *Server) claim(c echo.Context) error {
 		})
 	}
 	if err != nil {
-		s.claimLog.log(slog.LevelInfo, "claim refused", slog.String("reason", refusalOf(err).Reason))
+		s.logRefusedClaim(err)
 		return s.refusedClaim(c, err, code, fields.Get("id"))
 	}
 
@@ -167,6 +170,10 @@ func (s *Server) claim(c echo.Context) error {
 		Status             string `json:"status"`
 		MultiserverAddress string `json:"multiserverAddress"`
 	}{successful, s.Registry.Site().Address})
+}
+
+func (s *Server) logRefusedClaim(err error) {
+	s.claimLog.log(slog.LevelInfo, "claim refused", slog.String("reason", refusalOf(err).Reason))
 }
 
 // refusedClaim brings the form back, with what was typed, while the invite is good.

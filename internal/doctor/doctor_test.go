@@ -1,0 +1,109 @@
+package doctor_test
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strings"
+	"testing"
+
+	"roomd/internal/api"
+	"roomd/internal/doctor"
+	"roomd/internal/limits"
+	"roomd/internal/ssb"
+	"roomd/internal/stats"
+	"roomd/muxrpc"
+	"roomd/registry"
+	"roomd/templates"
+	"roomd/web"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func serve(t *testing.T, handler http.Handler) string {
+	server := httptest.NewServer(handler)
+	t.Cleanup(server.Close)
+	return server.URL
+}
+
+// start runs a room, and returns what it says of itself.
+func start(t *testing.T, settings map[string]string, trusted ...netip.Prefix) (room doctor.Room, key ssb.KeyPair) {
+	key = ssb.NewKeyPair()
+	reg, port := must(registry.Create(t.TempDir(), key)), must(net.Listen("tcp", "127.0.0.1:0"))
+	listener := muxrpc.New(muxrpc.Config{Key: key, NetworkKey: ssb.MainNetwork, Registry: reg, Limits: limits.Default()})
+	go func() { _ = listener.Serve(port) }()
+	t.Cleanup(func() { _, _ = listener.Shutdown(context.Background()), reg.Close() })
+	site := web.New(web.Config{
+		Registry: reg, Listener: listener, Templates: must(templates.New("none")), Limits: limits.Default(),
+		Stats: &stats.Stats{}, Log: slog.New(slog.DiscardHandler), NetworkKey: ssb.MainNetwork, TrustedProxies: trusted,
+	})
+	err := errors.Join(
+		reg.Set(registry.Operator, settings),
+		reg.SetSite(registry.Site{URL: serve(t, site.Public().Handler), Address: "net:" + port.Addr().String() + "~shs:" + key.ID.Key()}),
+		api.InProcess(site.Operator().Handler).Call(http.MethodGet, "/diagnosis", nil, &room),
+	)
+	return must(room, err), key
+}
+
+func TestEachFailureComesWithItsFix(t *testing.T) {
+	room, key := start(t, map[string]string{"mode": "restricted", "hidden": "on"}, netip.MustParsePrefix("127.0.0.0/8"))
+	untrusting, untrustingKey := start(t, nil)
+	proxy := func(to string, forward bool) string {
+		return serve(t, &httputil.ReverseProxy{ErrorLog: log.New(io.Discard, "", 0), Rewrite: func(r *httputil.ProxyRequest) {
+			if r.SetURL(must(url.Parse(to))); forward {
+				r.SetXForwarded()
+			}
+		}})
+	}
+	selfSigned := httptest.NewUnstartedServer(nil)
+	selfSigned.Config.ErrorLog = log.New(io.Discard, "", 0)
+	selfSigned.StartTLS()
+	defer selfSigned.Close()
+	closed := httptest.NewServer(nil)
+	closed.Close()
+
+	for _, c := range []struct {
+		change     func(*doctor.Room, *ssb.KeyPair)
+		check, fix string // of the one failure, if any
+	}{
+		{func(*doctor.Room, *ssb.KeyPair) {}, "", ""},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = proxy(r.URL, true) }, "", ""},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = proxy(r.URL, false) }, "client address", "X-Forwarded-For"},
+		{func(r *doctor.Room, k *ssb.KeyPair) {
+			*r, *k = untrusting, untrustingKey
+			r.URL = proxy(r.URL, true)
+		}, "client address", "--trusted-proxy 127.0.0.1"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = closed.URL }, "public URL", "firewall"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = proxy(closed.URL, true) }, "public URL", "cannot reach roomd"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = untrusting.URL }, "public URL", "other room"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = serve(t, http.NotFoundHandler()) }, "public URL", "deploy/"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = serve(t, http.RedirectHandler("/x", http.StatusFound)) }, "public URL", "do not follow"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = selfSigned.URL }, "certificate", "public authorities"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.URL = strings.Replace(r.URL, "http", "https", 1) }, "certificate", "plain http"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.Address = "net:" + closed.Listener.Addr().String() }, "SSB address", "firewall"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.Address = untrusting.Address }, "SSB address", "Another program or room"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.Running = false }, "server", "roomd serve"},
+		{func(r *doctor.Room, _ *ssb.KeyPair) { r.StoreProblem = "damaged" }, "store", "roomd restore"},
+	} {
+		r, k := room, key
+		c.change(&r, &k)
+		failures := slices.DeleteFunc(doctor.Examine(t.Context(), r, k), func(f doctor.Finding) bool { return f.Level != doctor.Fail })
+		if len(failures) != min(len(c.check), 1) || len(failures) == 1 && (failures[0].Check != c.check || !strings.Contains(failures[0].Fix, c.fix)) {
+			t.Errorf("want %q with %q, got %+v", c.check, c.fix, failures)
+		}
+	}
+}
