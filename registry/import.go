@@ -1,0 +1,238 @@
+package registry
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"golang.org/x/crypto/bcrypt"
+
+	"roomd/internal/ssb"
+	"roomd/internal/text"
+)
+
+// OldRoom is what another room server held. Each list is in the order in which
+// its items are to be stored, and of two that clash the first stays.
+type OldRoom struct {
+	Origin     string // the server's name, for the audit log
+	Key        ssb.KeyPair
+	Settings   map[string]string // as [Registry.Set] takes them
+	Blocks     []Block
+	Members    []Member
+	Passwords  []OldPassword
+	Aliases    []Alias
+	Notices    []Notice // they keep their Serial
+	LastNotice uint64   // no number up to this one is given out again
+	Invites    []Invite
+}
+
+// OldPassword is a member's password as bcrypt hashed it.
+type OldPassword struct {
+	Owner ssb.ID
+	Hash  []byte
+}
+
+// Imported says what became of an [OldRoom].
+type Imported struct {
+	Settings Settings
+	HasAdmin bool
+	Omitted  []Omission
+
+	Blocks, Members, Passwords, Aliases, Notices, Invites int
+	PausedInvites                                         int // of Invites, those that the mode holds back
+}
+
+// An Omission is something that was left behind. It may quote the old room's text.
+type Omission struct{ What, Why string }
+
+const (
+	// bbolt takes quadratic time over many unsorted keys in one transaction. Sorting
+	// would lose the order in which people joined, so the transactions are small.
+	importBatch = 4000
+
+	// Sign-ins take turns, so one costlier hash would hold up everybody's.
+	maxImportedCost = 16
+)
+
+// Import makes a room in dir from old: all of it that may be stored, or on an
+// error nothing. It fails with [ErrOccupied] if dir holds a room.
+func Import(dir string, old OldRoom) (Imported, error) {
+	var im importer
+	_, err := install(dir, false, func(staging string) (err error) {
+		if im.registry, err = Create(staging, old.Key); err != nil {
+			return err
+		}
+		im.registry.db.NoSync = true // nobody sees the store before it is whole
+		im.carry(old)
+		return errors.Join(im.err, im.registry.db.Sync(), im.registry.Close())
+	})
+	return im.Imported, err
+}
+
+// An importer fills a new store. After a storage error it does nothing more.
+type importer struct {
+	Imported
+	registry *Registry
+	err      error
+}
+
+func (im *importer) carry(old OldRoom) {
+	im.update(func(tx *Tx) { im.configure(tx, old.Settings) })
+	im.Blocks = carryAll(im, old.Blocks, im.block) // before the members, so that a block wins
+	im.Members = carryAll(im, old.Members, im.member)
+	im.Passwords = carryAll(im, old.Passwords, im.password)
+	im.Aliases = carryAll(im, old.Aliases, im.alias)
+	im.Notices = carryAll(im, old.Notices, im.notice)
+	im.Invites = carryAll(im, old.Invites, im.invite)
+	im.update(func(tx *Tx) {
+		tx.fail(notices.in(tx).SetSequence(old.LastNotice))
+		tx.Record(Operator, "room.import", old.Origin, fmt.Sprintf("members=%d omitted=%d", im.Members, len(im.Omitted)))
+		im.Settings, im.HasAdmin = tx.Settings, tx.HasAdmin()
+	})
+}
+
+func (im *importer) update(write func(*Tx)) {
+	if im.err == nil {
+		im.err = im.registry.Update(func(tx *Tx) error { write(tx); return nil })
+	}
+}
+
+// carryAll offers each item to store, and returns how many it took.
+func carryAll[T any](im *importer, items []T, store func(*Tx, T) bool) (stored int) {
+	for batch := range slices.Chunk(items, importBatch) {
+		im.update(func(tx *Tx) {
+			for _, item := range batch {
+				if store(tx, item) {
+					stored++
+				}
+			}
+		})
+	}
+	return stored
+}
+
+// omit notes what was left behind. It returns false, as a store function then does.
+func (im *importer) omit(what, why string) bool {
+	im.Omitted = append(im.Omitted, Omission{what, why})
+	return false
+}
+
+func (im *importer) configure(tx *Tx, values map[string]string) {
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		settings := tx.Settings
+		if f, known := settings.fields()[key]; !known {
+			tx.fail(fmt.Errorf("there is no setting %q", key))
+		} else if err := f.set(values[key]); err != nil {
+			im.omit("setting "+key, err.Error())
+		} else {
+			tx.putSettings(settings)
+		}
+	}
+}
+
+func (im *importer) block(tx *Tx, b Block) bool {
+	what := "block of " + b.ID.String()
+	switch {
+	case b.ID == tx.room:
+		return im.omit(what, "That is the room's own ID.")
+	case blocks.has(tx, idKey(b.ID)):
+		return im.omit(what, "It is listed twice.")
+	}
+	b.By, b.Created, b.Reason = Operator, cmp.Or(b.Created, tx.Now), im.shorten("the comment on the "+what, b.Reason)
+	tx.fail(tx.block(b))
+	return true
+}
+
+// shorten makes s fit a reason or a title, which is no cause to lose its record.
+func (im *importer) shorten(what, s string) string {
+	const limit = 200
+	runes := []rune(s)
+	line, _ := text.Line(string(runes), len(runes)) // valid UTF-8 by now, and it fits
+	if runes = []rune(line); len(runes) <= limit {
+		return line
+	}
+	im.omit("the end of "+what, fmt.Sprintf("At most %d characters fit.", limit))
+	return string(runes[:limit-1]) + "…"
+}
+
+func (im *importer) member(tx *Tx, m Member) bool {
+	what := m.Role.String() + " " + m.ID.String()
+	switch standing := tx.Standing(m.ID); {
+	case m.ID == tx.room:
+		return im.omit(what, "That is the room's own ID.")
+	case standing.Blocked:
+		return im.omit(what, "They are also blocked, and the block wins.")
+	case standing.Member():
+		return im.omit(what, "They are listed twice.")
+	}
+	m.InvitedBy = Operator
+	tx.fail(tx.Admit(m))
+	return true
+}
+
+func (im *importer) password(tx *Tx, p OldPassword) bool {
+	what := "password of " + p.Owner.String()
+	switch cost, err := bcrypt.Cost(p.Hash); {
+	case tx.role(p.Owner) == RoleNone:
+		return im.omit(what, "They are not a member.")
+	case err != nil:
+		return im.omit(what, "It is not a bcrypt hash.")
+	case cost > maxImportedCost:
+		return im.omit(what, "Its hash would take too long to check.")
+	case passwords.has(tx, idKey(p.Owner)):
+		return im.omit("another "+what, "A member has only one.")
+	}
+	passwords.put(tx, idKey(p.Owner), storedPassword{Hash: string(p.Hash)})
+	return true
+}
+
+// alias knows no reserved names and no cap: apps have published these already.
+func (im *importer) alias(tx *Tx, a Alias) bool {
+	what := fmt.Sprintf("alias %q of %s", text.Excerpt(a.Name), a.Owner)
+	switch {
+	case tx.role(a.Owner) == RoleNone:
+		return im.omit(what, "They are not a member.")
+	case !aliasName.MatchString(a.Name):
+		return im.omit(what, "A name is 1 to 63 lower-case letters or digits.")
+	case a.check(tx.room) != nil:
+		return im.omit(what, "Its signature is not theirs for this name and room.")
+	case aliases.has(tx, []byte(a.Name)):
+		return im.omit(what, "The name is taken.")
+	}
+	a.Created = tx.Now
+	tx.putAlias(a)
+	return true
+}
+
+func (im *importer) notice(tx *Tx, n Notice) bool {
+	what := fmt.Sprintf("notice %d %q", n.Serial, text.Excerpt(n.Title))
+	key, err := n.locate()
+	if err != nil {
+		return im.omit(what, err.Error())
+	}
+	if first, found := notices.get(tx, key); found {
+		return im.omit(what, fmt.Sprintf("There is one notice for each kind and language, and %s is notice %d.", key, first.Serial))
+	}
+	n.Title = im.shorten("the title of "+what, n.Title)
+	if err := tx.putNotice(&n); err != nil {
+		return im.omit(what, err.Error())
+	}
+	return true
+}
+
+func (im *importer) invite(tx *Tx, invite Invite) bool {
+	what := "an invite by " + invite.Maker.String()
+	switch {
+	case !invite.Maker.Is(Visitor) && tx.RoleOf(invite.Maker) == RoleNone:
+		return im.omit(what, "They are not a member.")
+	case invitesByHash.has(tx, invite.Hash):
+		return im.omit(what, "It is listed twice.")
+	case tx.MayHold(invite.Maker, invite.Role) != nil:
+		im.PausedInvites++
+	}
+	invite.Created = cmp.Or(invite.Created, tx.Now)
+	tx.AddInvites([]Invite{invite})
+	return true
+}
