@@ -4,7 +4,7 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 ARG VERSION=
-RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.release=${VERSION}" -o /out/roomd ./cmd/roomd
+RUN CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.release=${VERSION}" -o /out/ ./cmd/...
 RUN mkdir -m 0700 /out/data && chown 65532:65532 /out/data && mkdir -m 1777 /out/tmp
 
 FROM scratch

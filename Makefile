@@ -1,21 +1,38 @@
-# make build        bin/roomd; VERSION=v1.2.3 names a release
+# make build        bin/roomd and bin/roomd-import; VERSION=v1.2.3 names a release
 # make test         the Go tests, then the end-to-end tests
 # make e2e          only the latter; E2E=e2e/journey.test.js picks files
 # make lint         Go and JavaScript
+# make dist         static Linux binaries and Debian packages in dist/; ARCHES=amd64 picks some
 # make screenshot   docs/invite.png
 
 VERSION ?=
+ARCHES ?= amd64 arm64 arm
 E2E ?= $(wildcard e2e/*.test.js)
 
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI_LINT ?= bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+NFPM_VERSION := v2.48.0
+NFPM ?= bin/nfpm-$(NFPM_VERSION)/nfpm
 NPM_PACKAGES := node_modules/.package-lock.json
 
-.PHONY: build test test-go e2e lint screenshot
+.PHONY: build dist test test-go e2e lint screenshot
 .NOTPARALLEL:
 
 build:
-	CGO_ENABLED=0 go build -trimpath -ldflags "-X main.release=$(VERSION)" -o bin/roomd ./cmd/roomd
+	CGO_ENABLED=0 go build -trimpath -ldflags "-X main.release=$(VERSION)" -o bin/ ./cmd/...
+
+# arm is ARMv7. Debian calls it armhf.
+dist: export CGO_ENABLED := 0
+dist: $(NFPM)
+	rm -rf dist
+	set -e; for arch in $(ARCHES); do \
+	  GOOS=linux GOARCH=$$arch GOARM=7 go build -trimpath -ldflags "-s -w -X main.release=$(VERSION)" -o dist/linux-$$arch/ ./cmd/...; \
+	  DEB_ARCH=$$(echo $$arch | sed 's/^arm$$/arm7/') DEB_VERSION=$(or $(VERSION),0.0.0-dev) DEB_BINARIES=dist/linux-$$arch \
+	    $(NFPM) package --config deploy/nfpm.yaml --packager deb --target dist/; \
+	done
+	GOOS=darwin GOARCH=amd64 go build -trimpath ./cmd/...
+	GOOS=windows GOARCH=amd64 go build -trimpath ./cmd/...
+	cd dist && sha256sum *.deb linux-*/* > SHA256SUMS
 
 test: test-go e2e
 
@@ -37,6 +54,9 @@ screenshot: build $(NPM_PACKAGES)
 $(NPM_PACKAGES): package.json package-lock.json
 	npm ci
 
-# Installed apart from go.mod, so that its dependencies never become ours.
+# Installed apart from go.mod, so that their dependencies never become ours.
 bin/golangci-lint-%/golangci-lint:
 	GOBIN="$(abspath $(@D))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$*
+
+bin/nfpm-%/nfpm:
+	GOBIN="$(abspath $(@D))" go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$*

@@ -1,0 +1,44 @@
+# The Debian package. `make dist` runs this from the top of the repository.
+name: roomd
+arch: ${DEB_ARCH}
+version: ${DEB_VERSION}
+section: net
+priority: optional
+maintainer: The roomd contributors
+license: MIT
+description: |-
+  Secure Scuttlebutt room server
+  People join through an invite link, and the room relays encrypted tunnels
+  between its members' apps.
+depends:
+  - ca-certificates
+  - passwd
+contents:
+  - src: ${DEB_BINARIES}/roomd
+    dst: /usr/bin/roomd
+    expand: true
+    file_info: { mode: 0755 }
+  - src: ${DEB_BINARIES}/roomd-import
+    dst: /usr/bin/roomd-import
+    expand: true
+    file_info: { mode: 0755 }
+  - src: deploy/roomd.service
+    dst: /lib/systemd/system/roomd.service
+    file_info: { mode: 0644 }
+  - src: deploy/roomd.env
+    dst: /etc/roomd/roomd.env
+    type: config|noreplace
+    file_info: { mode: 0600 }
+  - src: deploy/nginx.conf
+    dst: /usr/share/doc/roomd/examples/nginx.conf
+    file_info: { mode: 0644 }
+  - src: deploy/Caddyfile
+    dst: /usr/share/doc/roomd/examples/Caddyfile
+    file_info: { mode: 0644 }
+  - src: LICENSE
+    dst: /usr/share/doc/roomd/copyright
+    file_info: { mode: 0644 }
+scripts:
+  postinstall: deploy/deb/postinst
+  preremove: deploy/deb/prerm
+  postremove: deploy/deb/postrm
