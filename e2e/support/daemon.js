@@ -1,0 +1,57 @@
+// Other people's servers, run in the foreground on loopback.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+
+import { defer } from './cleanup.js';
+import { until, within } from './wait.js';
+
+/**
+ * For servers that must be told their ports beforehand.
+ * @param {number} count
+ * @returns {Promise<number[]>}
+ */
+export async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return ports;
+}
+
+/**
+ * The flags that put a room's SSB side on a loopback port, and advertise it by number.
+ * With ip 1.1.9, ssb-conn throws on a host name unless it is told the type of the peer.
+ * @param {number} port
+ */
+export const muxrpcAt = (port) => ['--muxrpc', `127.0.0.1:${port}`, '--advertise', `127.0.0.1:${port}`];
+
+function listens(port) {
+  const socket = connect(port, '127.0.0.1');
+  return once(socket, 'connect').then(() => true, () => false).finally(() => socket.destroy());
+}
+
+/**
+ * Starts a server, which stops when t ends, and waits until its ports are open.
+ * @param {import('./cleanup.js').Scope} t
+ * @param {string[]} command
+ * @param {number[]} ports
+ * @param {Record<string, string>} [env] all of its environment
+ * @returns {Promise<{log: string, stop(): Promise<void>}>}
+ */
+export async function startDaemon(t, [program, ...args], ports, env = {}) {
+  const child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const closed = once(child, 'close');
+  const daemon = {
+    log: '',
+    async stop() {
+      child.kill();
+      await within(`${program} to exit`, closed);
+    },
+  };
+  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (daemon.log += text));
+  defer(t, () => daemon.stop());
+  const died = closed.then(() => Promise.reject(new Error(`${program} did not start: ${daemon.log}`)));
+  for (const port of ports) await until(`${program} to listen`, () => Promise.race([died, listens(port)]));
+  return daemon;
+}
