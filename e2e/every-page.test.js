@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { startMember } from './support/app.js';
 import { assertFits, assertUsable, heading, needsBrowser, openPage, startBrowser } from './support/browser.js';
 import { newId } from './support/claim.js';
-import { memberPath, openDashboard, submit } from './support/dashboard.js';
+import { memberPath, openDashboard, press, submit } from './support/dashboard.js';
 import { startRoom } from './support/room.js';
 
 const looks = [['narrow', 'dark'], ['desktop', 'light']];
@@ -41,6 +41,8 @@ test('every page is usable, and fits a narrow screen in German', needsBrowser, a
   await check(operator, [
     ['overview, empty', '/admin', 'Overview'],
     ['members, empty', '/admin/members', 'Members'],
+    ['former members, empty', '/admin/members/former', 'Former members'],
+    ['requests, empty', '/admin/knocks', 'Requests'],
     ['aliases, empty', '/admin/aliases', 'Aliases'],
     ['blocks, empty', '/admin/blocks', 'Blocks'],
     ['notices, empty', '/admin/notices', 'Notices'],
@@ -60,11 +62,22 @@ test('every page is usable, and fits a narrow screen in German', needsBrowser, a
     await submit(operator, '/admin/notices', { kind, language: 'en', title: long, content: markdown });
   }
   const stranger = { id: newId() };
+  await room.cli('settings', 'set', 'knocking', 'on');
+  const knock = async (id) => {
+    const body = JSON.stringify({ id, message: `Hello!\n${long}` });
+    const response = await fetch(`${room.url}/knock`, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body });
+    return (await response.json()).url;
+  };
+  const declined = await knock(newId());
+  await room.cli('knock', 'decline', 'all');
+  const waiting = await knock(newId());
+  await knock(alice.id);
 
   await check(operator, [
     ['overview', '/admin', 'Overview'],
     ['new invites', '/admin/invites', 'Ready to send', '/admin/invites', { count: '2', note: long }],
     ['invites', '/admin/invites', 'Invites'],
+    ['requests', '/admin/knocks', 'Requests'],
     ['members', '/admin/members', 'Members'],
     ['a refused form', '/admin/members', 'Members', '/admin/members', { id: 'alice' }],
     ['a member', memberPath(alice), alice.id.slice(0, 6)],
@@ -77,7 +90,25 @@ test('every page is usable, and fits a narrow screen in German', needsBrowser, a
     ['audit log', '/admin/audit', 'Audit log'],
     ['settings', '/admin/settings', 'Settings'],
   ]);
-  await check(await openDashboard(t, browser, room, alice), [
+
+  await t.test('the pager', async () => {
+    await operator.goto(`${room.url}/admin/invites?limit=1`);
+    await operator.getByRole('link', { name: 'Next page' }).click();
+    await operator.getByRole('link', { name: 'First page' }).waitFor();
+    await assertUsable(operator, looks);
+  });
+
+  const member = await openDashboard(t, browser, room, alice);
+  const rules = [
+    { type: 'user', id: stranger.id, pass: 'deny', fail: 'continue' },
+    { type: 'role', role: 'moderator', pass: 'allow', fail: 'continue' },
+    { type: 'invited', pass: 'allow', fail: 'deny' },
+  ];
+  await member.goto(`${room.url}/admin/me/rules`);
+  await submit(member, '/rules/json', { json: JSON.stringify({ rules }) });
+  await member.getByRole('group', { name: 'Rule 3' }).waitFor();
+  await check(member, [
+    ['rules, with a verdict', `/admin/me/rules?asker=${encodeURIComponent(stranger.id)}`, 'Who can reach you'],
     ['invites, empty', '/admin/invites', 'Invites'],
     ['a new token', '/admin/me', 'API token', '/tokens', { name: long }],
     ["a member's own page", '/admin/me', 'Your page'],
@@ -86,6 +117,9 @@ test('every page is usable, and fits a narrow screen in German', needsBrowser, a
   await check(visitor, [
     ['front, open and with a notice', '/', 'Allotment Friends'],
     ['install', '/install', 'First, get the app'],
+    ['knock', '/knock', 'Ask to join Allotment Friends'],
+    ['knock, waiting', waiting, 'Your request is waiting'],
+    ['knock, declined', declined, 'Your request was declined'],
     ['alias', `/alias/${long}`, long],
     ['list of notices', '/notice/list', 'Notices'],
     ['notice', '/notice/news', long],
@@ -93,6 +127,28 @@ test('every page is usable, and fits a narrow screen in German', needsBrowser, a
     ['sign-in, refused', '/login', 'Sign in', '/login/password', { id: 'nobody', password: 'not the password' }],
     ['sign-in link', await room.cli('login'), 'Sign in to Allotment Friends'],
     ['error', '/nowhere', 'Page not found'],
+  ]);
+
+  await t.test('the offer to sign in, after a link on another site', async () => {
+    await visitor.goto('about:blank');
+    await visitor.setContent(`<a href="${await alice.signInUrl(room)}">elsewhere</a>`);
+    await visitor.getByRole('link').click();
+    await heading(visitor, 'Sign in to Allotment Friends');
+    await assertUsable(visitor, looks);
+    await press(visitor, 'Sign in');
+    await heading(visitor, 'Overview');
+  });
+
+  await t.test('left', async () => {
+    await member.goto(`${room.url}/admin/me`);
+    await press(member, 'Leave');
+    await press(member, 'Yes, do it');
+    await heading(member, 'You have left the room');
+    await assertUsable(member, looks);
+  });
+  await check(operator, [
+    ['former members', '/admin/members/former', 'Former members'],
+    ['a former member', memberPath(alice), alice.id.slice(0, 6)],
   ]);
 
   await t.test('signed out', async () => {

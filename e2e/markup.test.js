@@ -4,7 +4,7 @@ import { test } from 'node:test';
 
 import { startMember } from './support/app.js';
 import { needsBrowser, startBrowser } from './support/browser.js';
-import { claim } from './support/claim.js';
+import { claim, newId } from './support/claim.js';
 import { memberPath, openDashboard, press, submit } from './support/dashboard.js';
 import { startRoom } from './support/room.js';
 
@@ -12,7 +12,7 @@ import { startRoom } from './support/room.js';
 const markup = (field) => `${field}"'></title></textarea><img src=x data-typed><script>alert(1)</script>`;
 
 test('markup stays text', needsBrowser, async (t) => {
-  const room = await startRoom(t);
+  const room = await startRoom(t, { settings: { knocking: 'on' } });
   const page = await openDashboard(t, await startBrowser(t), room);
   const go = (path) => page.goto(new URL(path, room.url).href);
   const assertShows = async (...fields) => {
@@ -46,6 +46,12 @@ test('markup stays text', needsBrowser, async (t) => {
     await submit(page, '/admin/notices', { kind, language: 'en', title: markup('title'), content });
   }
 
+  await go('/knock');
+  await submit(page, '/knock', { id: markup('id'), message: markup('message') });
+  await assertShows('name', 'id', 'message');
+  await submit(page, '/knock', { id: newId() });
+  await assertShows('name');
+
   const alice = await startMember(t, room);
   const search = `?q=${encodeURIComponent(markup('search'))}`;
   for (const [path, ...fields] of [
@@ -59,6 +65,7 @@ test('markup stays text', needsBrowser, async (t) => {
     ['/admin'],
     ['/admin/settings', 'description'],
     ['/admin/invites', 'note'],
+    ['/admin/knocks', 'message'],
     ['/admin/members', 'note'],
     [memberPath(member), 'note'],
     [`/admin/members${search}`, 'search'],
