@@ -52,6 +52,7 @@ export async function startDaemon(t, [program, ...args], ports, env = {}) {
   for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (daemon.log += text));
   defer(t, () => daemon.stop());
   const died = closed.then(() => Promise.reject(new Error(`${program} did not start: ${daemon.log}`)));
+  died.catch(() => {}); // it matters only while a port is awaited
   for (const port of ports) await until(`${program} to listen`, () => Promise.race([died, listens(port)]));
   return daemon;
 }
