@@ -168,13 +168,16 @@ func greet(reg *registry.Registry, waysIn *invites.Service, o serveOptions, p po
 	if err != nil {
 		o.log.Error("no link for the first admin could be made", "error", err)
 	}
-	_ = printTable([][]string{ // a room without standard output still serves
+	rows := [][]string{
 		{"Room ID", reg.Key().ID.String()},
 		{"Web", fmt.Sprintf("%s (listening on %s)", site.URL, p.web.Addr())},
 		{"Address", fmt.Sprintf("%s (listening on %s)", site.Address, p.muxrpc.Addr())},
 		{"Mode", string(reg.Settings().Mode)},
-		{"Data", dir},
-	})
+	}
+	if p.metrics != nil {
+		rows = append(rows, []string{"Metrics", "http://" + p.metrics.Addr().String() + "/metrics"})
+	}
+	_ = printTable(append(rows, []string{"Data", dir})) // a room without standard output still serves
 	if founder != "" {
 		fmt.Printf("\nThis room has no admin yet. Whoever joins through this link becomes one:\n\n%s\n\n", founder.Link(site.URL))
 	}

@@ -1,0 +1,73 @@
+package registry_test
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"testing"
+
+	"roomd/internal/ssb"
+	"roomd/invites"
+	"roomd/registry"
+)
+
+// fixture is what was known when a format's fixture was written. Its secrets belong
+// to no real room.
+type fixture struct {
+	Admin, Member, Blocked, Former, Knocker, Addressee ssb.ID
+	Code, UsedCode, KnockCode, Token, Password         string
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// TestEveryFormatOpensWhole holds each release's data to today's code.
+func TestEveryFormatOpensWhole(t *testing.T) {
+	formats := must(filepath.Glob("testdata/format-*"))
+	for _, source := range formats {
+		var known fixture
+		must(0, json.Unmarshal(must(os.ReadFile(source+"/known.json")), &known))
+		dir, archive := t.TempDir(), must(os.Open(source+"/room.tar.gz"))
+		must(registry.Restore(dir, archive, false))
+		r := must(registry.Open(dir, registry.Options{Verify: true}))
+		waysIn, operator := invites.New(r, func(ssb.ID) bool { return false }), registry.Operator
+		member := must(r.Member(operator, known.Member))
+		role := func(id ssb.ID, err error) registry.Role { return must(r.Standing(must(id, err))).Role }
+		newcomer := ssb.NewKeyPair().ID
+
+		for what, c := range map[string][2]any{
+			"fixtures":    {len(formats), must(r.Summary(operator)).Format},
+			"settings":    {fmt.Sprint(r.Name(), r.Settings().Knocking, r.Settings().MaxRules), "Fixturetrue 50"},
+			"site":        {r.Site().URL, "https://room.example"},
+			"admin":       {role(known.Admin, nil), registry.RoleAdmin},
+			"inviter":     {member.InvitedBy.ID, known.Admin},
+			"search":      {must(r.Members(operator, registry.MemberQuery{Search: "choir"}, registry.Page{})).Items[0].ID, known.Member},
+			"block":       {must(r.Blocks(operator, registry.Page{})).Items[0].ID, known.Blocked},
+			"alias":       {must(r.ResolveAlias("beans")).Owner, known.Member},
+			"notice":      {must(r.Notices("news"))[0].Content, "*Harvest*"},
+			"rules":       {must(r.Rules(operator, known.Member))[0].ID, known.Blocked},
+			"token":       {must(r.TokenActor(known.Token)).ID, known.Admin},
+			"password":    {must(r.SignInWithPassword("beans", known.Password)) != "", true},
+			"used invite": {must(waysIn.Look(invites.Code(known.UsedCode))).State, invites.StateUsed},
+			"knock":       {must(waysIn.Look(invites.Code(known.KnockCode))).For, known.Knocker},
+			"open invite": {role(newcomer, waysIn.Claim(invites.Code(known.Code), newcomer)), registry.RoleModerator},
+			"addressed":   {role(known.Addressee, waysIn.Accept(known.Addressee)), registry.RoleMember},
+			"former":      {role(known.Former, waysIn.Rejoin(known.Former)), registry.RoleMember},
+		} {
+			if !reflect.DeepEqual(c[0], c[1]) {
+				t.Errorf("%s, %s: got %v, want %v", source, what, c[0], c[1])
+			}
+		}
+		must(0, errors.Join(r.Close(), archive.Close()))
+	}
+	if len(formats) == 0 {
+		t.Error("no fixtures")
+	}
+}
