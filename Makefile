@@ -3,9 +3,13 @@
 # make e2e          only the latter; E2E=e2e/journey.test.js picks files
 # make lint         Go and JavaScript
 # make dist         static Linux binaries and Debian packages in dist/; ARCHES=amd64 picks some
+# make bench        speed and memory, beside ssb-room and the floor; FLAGS="-only relay" picks some
+# make soak         about 15 minutes of trying to break it; FLAGS="-seed 2 -churn 1m"
+# make fuzz         each fuzz target for FUZZTIME
 # make screenshot   docs/invite.png
 
 VERSION ?=
+FUZZTIME ?= 10m
 ARCHES ?= amd64 arm64 arm
 E2E ?= $(wildcard e2e/*.test.js)
 
@@ -15,7 +19,7 @@ NFPM_VERSION := v2.48.0
 NFPM ?= bin/nfpm-$(NFPM_VERSION)/nfpm
 NPM_PACKAGES := node_modules/.package-lock.json
 
-.PHONY: build dist test test-go e2e lint screenshot
+.PHONY: bench soak fuzz build dist test test-go e2e lint screenshot
 .NOTPARALLEL:
 
 build:
@@ -47,6 +51,18 @@ lint: $(GOLANGCI_LINT) $(NPM_PACKAGES)
 	go vet ./...
 	$(GOLANGCI_LINT) run
 	node_modules/.bin/eslint e2e static
+
+bench: build $(NPM_PACKAGES)
+	go run ./e2e/bench $(FLAGS)
+
+soak: build
+	go run ./e2e/soak $(FLAGS)
+
+# Go fuzzes one target at a time.
+fuzz:
+	git grep -Eo '^func Fuzz[A-Za-z]+' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
+		go test "./$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit; \
+	done
 
 screenshot: build $(NPM_PACKAGES)
 	node e2e/screenshot.js docs/invite.png

@@ -1,0 +1,82 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"roomd/internal/roomtest"
+	"roomd/internal/ssb"
+)
+
+// gather connects every key, runs then on each connection, and returns them all.
+func gather(s server, keys []ssb.KeyPair, atOnce int, then func(*roomtest.Raw)) []*roomtest.Raw {
+	peers := make([]*roomtest.Raw, len(keys))
+	inParallel(len(keys), atOnce, func(i int) {
+		peers[i] = s.dial(keys[i])
+		then(peers[i])
+	})
+	return peers
+}
+
+func dismiss(s server, peers []*roomtest.Raw) {
+	s.Kill()
+	for _, peer := range peers {
+		peer.Close()
+	}
+}
+
+// startFresh restarts the room after filling it, or the memory that the import left
+// behind would be there for the taking.
+func startFresh(keys []ssb.KeyPair) server {
+	r, _ := startRoomd(keys)
+	r = must(r.Restart())
+	return server{r.Process, r.Room}
+}
+
+func idle() {
+	keys := roomtest.NewKeys(10_000)
+	perPeer := func(s server, keys []ssb.KeyPair) float64 {
+		time.Sleep(time.Second)
+		before, _ := s.Resident()
+		defer dismiss(s, gather(s, keys, 16, func(peer *roomtest.Raw) { call(peer, "announce") }))
+		time.Sleep(3 * time.Second)
+		after, _ := s.Resident()
+		return float64(after-before) / float64(len(keys)) / 1024
+	}
+	ours, theirs := perPeer(startFresh(keys), keys), perPeer(startSSBRoom(), keys[:3000])
+	row{"Memory for an idle announced peer", fmt.Sprintf("%.1f KiB at 10,000", ours), fmt.Sprintf("%.0f KiB at 3,000", theirs), "", "≤ 14 KiB"}.
+		print(verdict(ours <= 14, ""))
+}
+
+const attendants, endpoints = `"room","attendants"`, `"tunnel","endpoints"`
+
+// seeAll subscribes, and blocks until it has been told of n peers.
+func seeAll(peer *roomtest.Raw, method string, n int) {
+	check(peer.Send(roomtest.Packet{Flags: roomtest.Stream | roomtest.JSON, Number: 1, Body: `{"name":[` + method + `],"type":"source","args":[]}`}))
+	for seen := 0; seen < n; {
+		if method == endpoints {
+			seen = 0 // each packet is the whole list
+		}
+		seen += strings.Count(must(peer.Receive()).Body, "@")
+	}
+}
+
+func presence() {
+	keys := roomtest.NewKeys(3000)
+	cost := func(s server, method string) time.Duration {
+		peers := gather(s, keys[:300], 16, func(*roomtest.Raw) {})
+		defer dismiss(s, peers)
+		return cpuOf(s.Process, func() { inParallel(len(peers), len(peers), func(i int) { seeAll(peers[i], method, len(peers)) }) })
+	}
+	ours, old, theirs := cost(startFresh(keys), attendants), cost(startFresh(keys), endpoints), cost(startSSBRoom(), endpoints)
+	row{"300 peers subscribe until all see all, CPU", millis(ours), millis(theirs), "", "20 × less"}.print(verdict(ratio(theirs, ours) >= 20, "%.0f ×", ratio(theirs, ours)))
+	row{"The same with `tunnel.endpoints`", millis(old), millis(theirs), "", ""}.print(fmt.Sprintf("%.0f ×", ratio(theirs, old)))
+
+	s := startFresh(keys)
+	defer dismiss(s, gather(s, keys, len(keys), func(peer *roomtest.Raw) { seeAll(peer, attendants, len(keys)) }))
+	_, peak := s.Resident()
+	row{"3,000 peers connect and subscribe, peak memory", mebibytes(peak), "", "", "≤ 300 MiB"}.print(verdict(peak <= 300<<20, ""))
+}

@@ -1,0 +1,96 @@
+//go:build linux
+
+// Bench measures the built binary beside the npm package ssb-room and beside the
+// floor: the work that no room can skip. It prints a table, and docs/performance.md
+// has the method. Run it with "make bench".
+package main
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"regexp"
+	"runtime"
+	"time"
+)
+
+var (
+	roomdPath = flag.String("roomd", "bin/roomd", "the binary to measure")
+	only      = flag.String("only", "", "run only the works whose name matches")
+	profiles  = flag.String("profile", "", "write a CPU profile of each roomd into this directory")
+	tcpRelay  = flag.Bool("tcp-relay", false, "be the plain TCP relay")
+)
+
+const longestRun = 10 * time.Minute
+
+var works = []struct {
+	name string
+	run  func()
+}{
+	{"relay", relay},
+	{"connect", connect},
+	{"idle", idle},
+	{"presence", presence},
+	{"latency", latency},
+	{"frozen", frozen},
+	{"claims", claims},
+	{"scale", scale},
+}
+
+var (
+	scratch string // for every server's data
+	current string // the work that is running
+)
+
+func main() {
+	flag.Parse()
+	if *tcpRelay {
+		serveTCPRelay()
+		return
+	}
+	scratch = must(os.MkdirTemp("", "roomd-bench"))
+	defer os.RemoveAll(scratch)
+	time.AfterFunc(longestRun, func() { check(fmt.Errorf("not done after %v", longestRun)) })
+
+	model := regexp.MustCompile(`model name\s*: (.*)|$`).FindSubmatch(must(os.ReadFile("/proc/cpuinfo")))[1]
+	fmt.Printf("%d cores of %s, %s\n\n", runtime.NumCPU(), model, runtime.Version())
+	fmt.Println("| Work | roomd | ssb-room | Floor | Target | Result |\n| --- | --- | --- | --- | --- | --- |")
+	for _, work := range works {
+		if must(regexp.MatchString(*only, work.name)) {
+			current = work.name
+			work.run()
+		}
+	}
+}
+
+// A row is one line of the table.
+type row struct{ work, roomd, ssbRoom, floor, target string }
+
+func (r row) print(result string) {
+	fmt.Printf("| %s | %s | %s | %s | %s | %s |\n", r.work, r.roomd, r.ssbRoom, r.floor, r.target, result)
+}
+
+// verdict says whether a target holds, after the figure that it is about.
+func verdict(met bool, format string, args ...any) string {
+	word := "met"
+	if !met {
+		word = "**missed**"
+	}
+	if format == "" {
+		return word
+	}
+	return fmt.Sprintf(format, args...) + ": " + word
+}
+
+// check ends the run on an error, and with it every server.
+func check(err error) {
+	if err != nil {
+		_ = os.RemoveAll(scratch)
+		panic(fmt.Errorf("%s: %w", current, err))
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}

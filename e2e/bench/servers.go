@@ -1,0 +1,75 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+
+	"roomd/internal/roomtest"
+	"roomd/internal/ssb"
+)
+
+// A server is either room, as the load sees it.
+type server struct {
+	*roomtest.Process
+	roomtest.Room
+}
+
+// startRoomd starts a community room with default limits, whose members are keys.
+func startRoomd(keys []ssb.KeyPair) (*roomtest.Roomd, server) {
+	r := must(roomtest.StartRoomd(*roomdPath, must(os.MkdirTemp(scratch, "")), os.Stderr))
+	check(r.AddMembers(keys))
+	if *profiles != "" {
+		path := filepath.Join(*profiles, current+".pprof")
+		go func() {
+			if profile, err := roomtest.Get(r.MetricsURL + "/debug/pprof/profile?seconds=4"); err == nil {
+				check(os.WriteFile(path, profile, 0o600))
+			}
+		}()
+	}
+	return r, server{r.Process, r.Room}
+}
+
+func startSSBRoom() server {
+	free := must(net.Listen("tcp", "127.0.0.1:0"))
+	check(free.Close())
+	port := free.Addr().(*net.TCPAddr).Port
+	p := must(roomtest.StartProcess(exec.Command("node", "e2e/bench/ssb-room.js", fmt.Sprint(port), must(os.MkdirTemp(scratch, ""))), "@"))
+	return server{p, roomtest.Room{Address: free.Addr().String(), ID: must(ssb.ParseID(p.Banner)), Network: ssb.MainNetwork}}
+}
+
+func (s server) dial(key ssb.KeyPair) *roomtest.Raw {
+	return must(s.DialRaw(context.Background(), key))
+}
+
+// call makes a connection's first call, and waits for the answer.
+func call(peer *roomtest.Raw, method string) {
+	check(peer.Send(roomtest.Packet{Flags: roomtest.JSON, Number: 1, Body: `{"name":["tunnel","` + method + `"],"args":[]}`}))
+	for must(peer.Receive()).Number != -1 {
+	}
+}
+
+// A tunnel has been used in both directions.
+type tunnel struct {
+	origin, target *roomtest.Raw
+	forth, back    roomtest.Packet // without a body
+}
+
+func (s server) openTunnel(origin *roomtest.Raw, target ssb.KeyPair) tunnel {
+	t := tunnel{origin: origin, target: s.dial(target), forth: roomtest.Packet{Flags: roomtest.Stream, Number: 1}}
+	call(t.target, "announce")
+	check(origin.Send(origin.Connect(1, target.ID)))
+	t.back = roomtest.Packet{Flags: roomtest.Stream, Number: -must(t.target.Receive()).Number}
+	hello := t.back
+	hello.Body = "hello"
+	check(t.target.Send(hello))
+	if got := must(origin.Receive()); got.Body != hello.Body {
+		check(fmt.Errorf("the tunnel did not open: %s", got.Body))
+	}
+	return t
+}
