@@ -21,7 +21,7 @@ func (s *Service) Claim(code Code, id ssb.ID) error {
 	if err != nil {
 		return err
 	}
-	return s.registry.Update(func(tx *registry.Tx) error {
+	return s.registry.UpdateTogether(func(tx *registry.Tx) error {
 		invite, err := find(tx, code)
 		if err != nil {
 			return err

@@ -1,9 +1,11 @@
 package registry
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"roomd/internal/ssb"
@@ -100,4 +102,20 @@ func TestSetIsAllOrNothing(t *testing.T) {
 	if s := r.Settings(); s.Mode != ModeOpen || s.Name != "The Shed" {
 		t.Errorf("%+v", s)
 	}
+}
+
+func TestARefusalInASharedCommitHarmsNoOther(t *testing.T) {
+	r := newRoom(t)
+	refusal := errors.New("refused")
+	var writers sync.WaitGroup
+	for i := range 64 {
+		writers.Go(func() {
+			id, want := ssb.NewKeyPair().ID, map[bool]error{true: refusal}[i%16 == 15]
+			err := r.UpdateTogether(func(tx *Tx) error { return cmp.Or(tx.Admit(Member{ID: id, Role: RoleMember}), want) })
+			if !errors.Is(err, want) || must(r.Standing(id)).Member() != (want == nil) {
+				t.Errorf("write %d: %v", i, err)
+			}
+		})
+	}
+	writers.Wait()
 }

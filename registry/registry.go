@@ -38,6 +38,7 @@ type Registry struct {
 	writing     sync.Mutex // makes changes known in the order of their commits
 	writeFailed atomic.Bool
 	paces       *paces
+	batch       batch
 
 	watching sync.Mutex
 	watchers []*func(Change) // replaced, never changed in place
