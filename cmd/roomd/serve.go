@@ -38,6 +38,7 @@ type service struct {
 func (c serveCommand) Run(r *room) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
+	paceCollector()
 	o, err := c.options(r.dir)
 	if err != nil {
 		return err
