@@ -32,7 +32,7 @@ func (s *Server) Serve(listener net.Listener) error {
 		case err == nil:
 			backoff = firstBackoff
 			from, _ := conn.RemoteAddr().(*net.TCPAddr) // nil gives the zero address
-			s.ServeConn(conn, from.AddrPort().Addr())
+			s.ServeConn(quicken(conn), from.AddrPort().Addr())
 			continue
 		case s.stopped():
 			return nil
@@ -155,28 +155,10 @@ func (s *Server) shakeHands(h *handshake) *peer {
 		s.log.Debug("handshake failed", "error", withoutAddress(err))
 		return nil
 	}
-	if conn, ok := h.conn.(*net.TCPConn); ok {
-		keepAlive(conn)
-	}
 	p := &peer{server: s, id: keys.Peer, from: h.from}
 	p.session = rpc.NewSession(h.conn, keys, &s.sessionLimits, p)
 	if !s.admit(p) {
 		p.session.Close()
 	}
 	return p
-}
-
-// Some apps never ping, so silence is not death. TCP finds the dead instead,
-// within deadAfter.
-const (
-	probeAfter = time.Minute
-	probeEvery = 15 * time.Second
-	probes     = 4
-	deadAfter  = probeAfter + probes*probeEvery
-)
-
-// keepAlive is best effort: the connection works without.
-func keepAlive(conn *net.TCPConn) {
-	_ = conn.SetKeepAliveConfig(net.KeepAliveConfig{Enable: true, Idle: probeAfter, Interval: probeEvery, Count: probes})
-	tuneTCP(conn)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"io"
-	"net"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -56,7 +55,7 @@ func startRoom(t *testing.T, mode string, adjust ...func(*limits.Limits)) *room 
 	r.registry, err = registry.Create(filepath.Join(t.TempDir(), "room"), key)
 	r.check(err)
 	r.setMode(mode)
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	listener, err := Listen("127.0.0.1:0")
 	r.check(err)
 	r.Room = roomtest.Room{Address: listener.Addr().String(), ID: key.ID, Network: ssb.MainNetwork}
 	r.server = New(Config{Key: key, NetworkKey: r.Network, Registry: r.registry, Limits: l, Stats: r.stats})

@@ -105,23 +105,22 @@ func (s *Server) watch() {
 			return
 		case <-s.changes.ready:
 		}
-		ids, everyone := s.changes.take()
-		if everyone {
-			ids = s.connectedIDs()
-		}
-		for _, id := range ids {
+		for _, id := range s.connectedAmong(s.changes.take()) {
 			_, _ = s.review(id) // an error is logged, and the old standing stays
 		}
 	}
 }
 
-// connectedIDs waits for an admission in progress, which may have read the old settings.
-func (s *Server) connectedIDs() []ssb.ID {
+// connectedAmong waits for an admission in progress, which may have read the old standing.
+func (s *Server) connectedAmong(ids []ssb.ID, everyone bool) []ssb.ID {
 	s.judging.Lock()
 	defer s.judging.Unlock()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return slices.Collect(maps.Keys(s.accounts))
+	if everyone {
+		return slices.Collect(maps.Keys(s.accounts))
+	}
+	return slices.DeleteFunc(ids, func(id ssb.ID) bool { return s.accounts[id] == nil })
 }
 
 // changes gathers the registry's changes for watch, so that a commit never waits.

@@ -2,6 +2,7 @@ package muxrpc
 
 import (
 	"net"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -11,15 +12,20 @@ import (
 // so large that it looks frozen.
 const unsentBytes = 128 << 10
 
-// tuneTCP also sets a user timeout, since keep-alive probes stop while data is
-// unacknowledged.
-func tuneTCP(conn *net.TCPConn) {
-	raw, err := conn.SyscallConn()
-	if err != nil {
-		return
-	}
-	_ = raw.Control(func(fd uintptr) {
-		_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(deadAfter.Milliseconds()))
-		_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, unsentBytes)
-	})
-}
+// Linux hands a listener's options on to its connections, which saves ten system
+// calls on each.
+var listenConfig = func() net.ListenConfig {
+	config := net.ListenConfig{KeepAlive: -1, Control: func(_, _ string, socket syscall.RawConn) error {
+		return socket.Control(func(fd uintptr) {
+			set := func(level, option, value int) { _ = unix.SetsockoptInt(int(fd), level, option, value) } // connections work without
+			set(unix.SOL_SOCKET, unix.SO_KEEPALIVE, 1)
+			set(unix.IPPROTO_TCP, unix.TCP_KEEPIDLE, int(probeAfter.Seconds()))
+			set(unix.IPPROTO_TCP, unix.TCP_KEEPINTVL, int(probeEvery.Seconds()))
+			set(unix.IPPROTO_TCP, unix.TCP_KEEPCNT, probes)
+			set(unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(deadAfter.Milliseconds())) // probes stop while data is unacknowledged
+			set(unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, unsentBytes)
+		})
+	}}
+	config.SetMultipathTCP(false) // Go's default, whose sockets take only some of these
+	return config
+}()

@@ -4,4 +4,8 @@ package muxrpc
 
 import "net"
 
-func tuneTCP(*net.TCPConn) {}
+var listenConfig = net.ListenConfig{
+	KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: probeAfter, Interval: probeEvery, Count: probes},
+}
+
+func quicken(conn net.Conn) net.Conn { return conn }

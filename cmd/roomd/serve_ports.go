@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"roomd/internal/api"
+	"roomd/muxrpc"
 )
 
 // ports are where the room listens. If a start fails, they close with the process.
@@ -32,7 +33,7 @@ func (c serveCommand) openPorts(o serveOptions, dir string) (p ports, err error)
 	if p.web, err = listen("--http", c.HTTP, webDefault); err != nil {
 		return p, err
 	}
-	if p.muxrpc, err = listen("--muxrpc", c.Muxrpc, net.JoinHostPort(outside, "8008")); err != nil {
+	if p.muxrpc, err = listenWith(muxrpc.Listen, "--muxrpc", c.Muxrpc, net.JoinHostPort(outside, "8008")); err != nil {
 		return p, err
 	}
 	if c.enabled() && c.Redirect != "off" {
@@ -60,12 +61,16 @@ func (c serveCommand) openPorts(o serveOptions, dir string) (p ports, err error)
 // listen opens the address that flag was given, or the fallback. A bare port
 // keeps the fallback's host.
 func listen(flag, given, fallback string) (net.Listener, error) {
+	return listenWith(func(address string) (net.Listener, error) { return net.Listen("tcp", address) }, flag, given, fallback)
+}
+
+func listenWith(open func(string) (net.Listener, error), flag, given, fallback string) (net.Listener, error) {
 	address := cmp.Or(strings.TrimSpace(given), fallback)
 	if _, err := strconv.Atoi(address); err == nil {
 		host, _, _ := net.SplitHostPort(fallback)
 		address = net.JoinHostPort(host, address)
 	}
-	listener, err := net.Listen("tcp", address)
+	listener, err := open(address)
 	switch {
 	case errors.Is(err, syscall.EADDRINUSE):
 		return nil, fmt.Errorf("the port of %s is already in use: stop the program that has it, or choose another with %s", address, flag)

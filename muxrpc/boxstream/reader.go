@@ -4,20 +4,12 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"sync"
 
 	"golang.org/x/crypto/nacl/secretbox"
 )
 
 // ErrCorrupt means that a box was forged, damaged or of an impossible length.
 var ErrCorrupt = errors.New("boxstream: corrupt box")
-
-type readBuffer struct {
-	sealed [36 << 10]byte
-	opened [MaxBody]byte
-}
-
-var readBuffers = sync.Pool{New: func() any { return new(readBuffer) }}
 
 // Reader opens a box stream. It returns [io.EOF] after the goodbye, and
 // [io.ErrUnexpectedEOF] if the source ends without one.
@@ -26,9 +18,9 @@ type Reader struct {
 	secret Secret
 	err    error
 
-	buffer     *readBuffer // nil while idle
-	start, end int         // buffer.sealed[start:end] is read but not opened
-	opened     []byte      // opened but not handed out
+	buffer     *buffer // nil while idle
+	start, end int     // buffer.sealed[start:end] is read but not opened
+	opened     []byte  // opened but not handed out
 
 	// An idle Reader waits here. A short packet fits, and so takes one read.
 	doorstep [256]byte
@@ -88,7 +80,7 @@ func (r *Reader) openBox() error {
 	r.start += boxedSize + length
 	nonce = r.secret.nextNonce()
 	var ok bool
-	if r.opened, ok = secretbox.Open(r.buffer.opened[:0], box, &nonce, &r.secret.Key); !ok {
+	if r.opened, ok = secretbox.Open(r.buffer.plain[:0], box, &nonce, &r.secret.Key); !ok {
 		return ErrCorrupt
 	}
 	return nil
@@ -102,13 +94,13 @@ func (r *Reader) fill(need int) error {
 		if err != nil {
 			return unexpected(err)
 		}
-		r.buffer = readBuffers.Get().(*readBuffer)
-		r.end = copy(r.buffer.sealed[:], r.doorstep[:n])
+		r.buffer = borrow(n == len(r.doorstep)) // if it is full, more is likely waiting
+		r.end = copy(r.buffer.sealed, r.doorstep[:n])
 	}
 	if r.end-r.start >= need {
 		return nil
 	}
-	r.start, r.end = 0, copy(r.buffer.sealed[:], r.buffer.sealed[r.start:r.end])
+	r.start, r.end = 0, copy(r.buffer.sealed, r.buffer.sealed[r.start:r.end])
 	n, err := io.ReadAtLeast(r.source, r.buffer.sealed[r.end:], need-r.end)
 	r.end += n
 	return unexpected(err)
@@ -116,7 +108,7 @@ func (r *Reader) fill(need int) error {
 
 func (r *Reader) release() {
 	if r.buffer != nil {
-		readBuffers.Put(r.buffer)
+		r.buffer.giveBack()
 	}
 	r.buffer, r.opened, r.start, r.end = nil, nil, 0, 0
 }

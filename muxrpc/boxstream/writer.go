@@ -3,19 +3,13 @@ package boxstream
 import (
 	"encoding/binary"
 	"io"
-	"sync"
 
 	"golang.org/x/crypto/nacl/secretbox"
 )
 
-const boxesPerWrite = 16
-
-type writeBuffer struct {
-	plain  [MaxBody]byte
-	sealed [boxesPerWrite * (boxedSize + MaxBody)]byte
-}
-
-var writeBuffers = sync.Pool{New: func() any { return new(writeBuffer) }}
+// fullBody is the size of the boxes that we fill. secretbox enciphers the first 32
+// bytes apart, then 256 at a time, and any rest at a third of the speed.
+const fullBody = 32 + 15*256
 
 // Writer seals a box stream. Like a bufio.Writer it gathers small writes, here
 // into full boxes, needs a Flush, and repeats its first error for good.
@@ -24,8 +18,8 @@ type Writer struct {
 	secret Secret
 	err    error
 
-	buffer        *writeBuffer // nil after a Flush
-	plain, sealed int          // how much of each half is in use
+	buffer        *buffer // nil after a Flush
+	plain, sealed int     // how much of each half is in use
 }
 
 // NewWriter returns a Writer of boxes to sink.
@@ -38,14 +32,14 @@ func (w *Writer) Write(p []byte) (int, error) {
 	w.borrow()
 	rest := p
 	for len(rest) > 0 && w.err == nil {
-		if w.plain == 0 && len(rest) >= MaxBody {
-			w.seal(rest[:MaxBody])
-			rest = rest[MaxBody:]
+		if w.plain == 0 && len(rest) >= fullBody {
+			w.seal(rest[:fullBody])
+			rest = rest[fullBody:]
 			continue
 		}
-		n := copy(w.buffer.plain[w.plain:], rest)
+		n := copy(w.buffer.plain[w.plain:fullBody], rest)
 		rest = rest[n:]
-		if w.plain += n; w.plain == MaxBody {
+		if w.plain += n; w.plain == fullBody {
 			w.sealGathered()
 		}
 	}
@@ -57,7 +51,7 @@ func (w *Writer) Flush() error {
 	if w.buffer != nil {
 		w.sealGathered()
 		w.send()
-		writeBuffers.Put(w.buffer)
+		w.buffer.giveBack()
 		w.buffer = nil
 	}
 	return w.err
@@ -77,7 +71,7 @@ func (w *Writer) Close() error {
 
 func (w *Writer) borrow() {
 	if w.buffer == nil {
-		w.buffer = writeBuffers.Get().(*writeBuffer)
+		w.buffer = borrow(true)
 	}
 }
 
@@ -101,7 +95,7 @@ func (w *Writer) seal(body []byte) {
 	copy(header[2:], box[boxedSize-tagSize:])
 	secretbox.Seal(box[:0], header[:], &headerNonce, &w.secret.Key)
 
-	if w.sealed += boxedSize + len(body); len(w.buffer.sealed)-w.sealed < boxedSize+MaxBody {
+	if w.sealed += boxedSize + len(body); len(w.buffer.sealed)-w.sealed < maxBox {
 		w.send()
 	}
 }

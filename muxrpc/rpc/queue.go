@@ -134,10 +134,18 @@ func (s *Session) share(seg *segment, l load) {
 
 // charge books what was just queued to the last segment, and sees that a writer runs.
 func (s *Session) charge(l load) {
+	s.book(l)
+	s.startWriter()
+}
+
+func (s *Session) book(l load) {
 	s.queue.tail.add(l, 1)
 	s.queue.add(l, 1)
 	s.limits.Budget.used.Add(int64(l.bytes))
-	if !s.writing {
+}
+
+func (s *Session) startWriter() {
+	if !s.writing && (s.queue.head != nil || s.unsent != nil || s.closed) {
 		s.writing = true
 		go s.writer()
 	}
@@ -181,6 +189,7 @@ func (s *Session) full() bool {
 
 // pause returns a channel that closes when a full queue is worth another look.
 func (s *Session) pause() <-chan struct{} {
+	s.startWriter() // it may still be owed
 	if s.queue.fullSince.IsZero() {
 		s.queue.fullSince = time.Now()
 	}

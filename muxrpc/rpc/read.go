@@ -41,6 +41,10 @@ func (s *Session) awaitHangUp() {
 
 // readPacket consumes the whole body, whatever becomes of it.
 func (s *Session) readPacket(h header) error {
+	if h.number != s.lastRead || h.has(flagEnd) {
+		s.settle()
+		s.lastRead = h.number
+	}
 	s.mu.Lock()
 	stream, closed := s.streams[-h.number], s.closed
 	s.mu.Unlock()
@@ -105,7 +109,7 @@ func (s *Session) readPieces(h header, receive func(Piece)) error {
 			return err
 		}
 		left -= len(data)
-		receive(Piece{Data: data, Last: left == 0, text: h.flags&bodyTypeMask == flagText})
+		receive(Piece{Data: data, Last: left == 0, text: h.flags&bodyTypeMask == flagText, from: s})
 	}
 	return nil
 }

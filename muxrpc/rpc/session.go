@@ -91,8 +91,12 @@ type Session struct {
 	in       *boxstream.Reader
 	inHeader [headerSize]byte
 	seen     callWindow
+	lastRead int32    // the number on the last packet
+	owed     *Session // holds data of that stream, and may have no writer yet
 
-	// The writer's.
+	// The writer's, or of whoever stands in for it. writing says that there is one.
+	impatient bool   // it is a stand-in
+	unsent    []byte // sealed by a stand-in, and not taken by the socket
 	out       *boxstream.Writer
 	outHeader [headerSize]byte
 	writer    func() // s.write, bound once so that starting it allocates nothing
@@ -115,9 +119,9 @@ func NewSession(conn net.Conn, keys shs.Outcome, limits *Limits, handler Handler
 		handler: handler,
 		closing: make(chan struct{}),
 		flushed: make(chan struct{}),
-		in:      boxstream.NewReader(conn, keys.Receive),
 		streams: map[int32]*Stream{},
 	}
+	s.in = boxstream.NewReader(source{s}, keys.Receive)
 	s.out = boxstream.NewWriter(socket{s}, keys.Send)
 	s.writer = s.write
 	return s
@@ -126,6 +130,7 @@ func NewSession(conn net.Conn, keys shs.Outcome, limits *Limits, handler Handler
 // Run reads the peer's packets, and blocks until the connection is closed.
 func (s *Session) Run() {
 	s.guard(func() { s.close(s.read(), s.limits.Linger) })
+	s.settle()
 
 	s.mu.Lock()
 	streams, cause := s.streams, s.cause

@@ -14,6 +14,7 @@ type Piece struct {
 	Data []byte
 	Last bool // of its packet
 	text bool
+	from *Session
 }
 
 // Receiver takes what the peer sends on a stream, on the session's reader.
@@ -53,13 +54,16 @@ func (st *Stream) Relay(data []byte, cancel <-chan struct{}) error {
 }
 
 // RelayWithin is Relay for one piece, and reports how long it was paused. Once
-// that reaches patience it returns [ErrSlow], having sent nothing.
+// that reaches patience it returns [ErrSlow], having sent nothing. Call it from the
+// piece's Receiver, and with one stream for all that that Receiver gets.
 func (st *Stream) RelayWithin(patience time.Duration, piece Piece, cancel <-chan struct{}) (paused time.Duration, err error) {
 	s := st.session
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if paused, err = s.awaitRoom(st, patience, cancel); err == nil {
-		s.enqueueRelayed(flagStream|flagBinary, st.number, piece.Data)
+		cost := s.copyPacket(flagStream|flagBinary, st.number, piece.Data)
+		s.book(load{bytes: cost, relayed: cost})
+		piece.from.owed = s
 	}
 	return paused, err
 }

@@ -2,8 +2,8 @@ package rpc
 
 import (
 	"errors"
-	"net"
 	"os"
+	"syscall"
 	"time"
 )
 
@@ -28,6 +28,9 @@ func (s *Session) write() {
 // drain reports whether it left an open session with an empty queue. Otherwise
 // it has said goodbye or failed, and no writer will run again.
 func (s *Session) drain() (idle bool, err error) {
+	if err := s.writeUnsent(); err != nil {
+		return false, err
+	}
 	for {
 		for seg := s.nextSegment(nil); seg != nil; seg = s.nextSegment(seg) {
 			s.writeSegment(seg)
@@ -90,9 +93,13 @@ func (s *Session) sayGoodbye() error {
 type socket struct{ *Session }
 
 func (s socket) Write(p []byte) (written int, err error) {
+	if s.impatient {
+		s.writeNow(p)
+		return len(p), nil
+	}
 	// Only plain TCP survives a missed deadline, and so can be watched in steps.
 	steps := 1
-	if _, ok := s.conn.(*net.TCPConn); ok {
+	if _, ok := s.conn.(syscall.Conn); ok {
 		steps = 8
 	}
 	for quiet := 0; quiet < steps; {
