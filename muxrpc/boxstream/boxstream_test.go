@@ -41,10 +41,10 @@ func TestRoundTrip(t *testing.T) {
 func TestSmallWritesShareABox(t *testing.T) {
 	var sealed bytes.Buffer
 	w := NewWriter(&sealed, secret)
-	for range MaxBody / 8 {
+	for range fullBody / 8 {
 		_, _ = w.Write(make([]byte, 8))
 	}
-	if err := w.Flush(); err != nil || sealed.Len() != boxedSize+MaxBody || w.buffer != nil {
+	if err := w.Flush(); err != nil || sealed.Len() != boxedSize+fullBody || w.buffer != nil {
 		t.Errorf("%d bytes, %v", sealed.Len(), err)
 	}
 }

@@ -1,5 +1,7 @@
 package rpc
 
+import "slices"
+
 // Waking a thread to write costs nearly as much as sealing what it writes. So relayed
 // data does not start the far session's writer. The reader first relays all that it has
 // already read for that stream, and then, before anything that could block, stands in
@@ -52,6 +54,7 @@ func (s *Session) standIn() {
 	})
 	s.mu.Lock()
 	s.writing, s.impatient = false, false
+	s.queue.add(load{bytes: len(s.unsent), relayed: len(s.unsent)}, 1)
 	s.limits.Budget.used.Add(int64(len(s.unsent)))
 }
 
@@ -63,14 +66,17 @@ func (s socket) writeNow(p []byte) {
 	s.unsent = append(s.unsent, p...)
 }
 
-// writeUnsent comes first in the writer.
-func (s *Session) writeUnsent() error {
-	unsent := s.unsent
-	if unsent == nil {
-		return nil
+// writeUnsent comes first in the writer. It goes in pieces, so that a slow receiver's
+// progress is seen.
+func (s *Session) writeUnsent() (err error) {
+	for piece := range slices.Chunk(s.unsent, nearlyEmpty) {
+		if err == nil {
+			_, err = socket{s}.Write(piece)
+		}
+		s.mu.Lock()
+		s.discharge(&segment{load: load{bytes: len(piece), relayed: len(piece)}, data: piece})
+		s.mu.Unlock()
 	}
 	s.unsent = nil
-	defer s.limits.Budget.used.Add(-int64(len(unsent)))
-	_, err := socket{s}.Write(unsent)
 	return err
 }

@@ -7,6 +7,10 @@ import (
 	"time"
 )
 
+// largestWait is the most that the writer waits for at a time, so that a slow
+// receiver's progress is seen.
+const largestWait = 32 << 10
+
 // write is the writer goroutine. It sends all that is ready, flushes, and leaves.
 func (s *Session) write() {
 	idle := false
@@ -32,8 +36,12 @@ func (s *Session) drain() (idle bool, err error) {
 		return false, err
 	}
 	for {
+		unflushed := 0
 		for seg := s.nextSegment(nil); seg != nil; seg = s.nextSegment(seg) {
 			s.writeSegment(seg)
+			if unflushed += seg.wireSize(); unflushed >= largestWait {
+				_, unflushed = s.out.Flush(), 0 // the last Flush repeats an error
+			}
 		}
 		if err := s.out.Flush(); err != nil {
 			return false, err
