@@ -9,6 +9,7 @@ import (
 
 	"roomd/internal/fault"
 	"roomd/internal/ssb"
+	"roomd/internal/text"
 )
 
 // Alias is a public name through which anyone can reach its owner.
@@ -97,7 +98,7 @@ func (r *Registry) RevokeAlias(actor Actor, name string) error {
 }
 
 // aliasKey takes a name as people type it.
-func aliasKey(name string) []byte { return []byte(word(name)) }
+func aliasKey(name string) []byte { return []byte(text.Word(name)) }
 
 // ResolveAlias returns the alias with a name, if its owner can be reached through it.
 func (r *Registry) ResolveAlias(name string) (Alias, error) {

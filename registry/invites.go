@@ -2,7 +2,6 @@ package registry
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 	"time"
 
@@ -57,68 +56,6 @@ func (tx *Tx) AddInvites(batch []Invite) {
 	}
 }
 
-// makerPrefix files the operator's invites under the room's own ID.
-func (tx *Tx) makerPrefix(maker Actor) []byte {
-	if maker.operator {
-		return idKey(tx.room)
-	}
-	return idKey(maker.ID)
-}
-
-// An entry is a key in an index.
-type entry struct {
-	index bucket
-	key   string
-}
-
-// entries returns where invite is indexed, apart from by its hash. Expiry is left
-// to the sweep.
-func (tx *Tx) entries(invite Invite) []entry {
-	serial := string(serialKey(invite.Serial))
-	all := []entry{{invitesByMaker, string(tx.makerPrefix(invite.Maker)) + serial}}
-	switch {
-	case invite.Revoked || invite.Swept || invite.Used >= invite.Uses:
-	case invite.Unapproved():
-		all = append(all, entry{openInvites, serial}, entry{knocks, serial})
-	case !invite.For.IsZero():
-		all = append(all, entry{openInvites, serial}, entry{invitesByAddressee, string(idKey(invite.For)) + serial})
-	default:
-		all = append(all, entry{openInvites, serial})
-	}
-	return all
-}
-
-// PutInvite stores an invite, and changes only the index entries that differ.
-func (tx *Tx) PutInvite(invite Invite) {
-	invite.Scope = cmp.Or(invite.Scope, invite.Maker.scope)
-	var before []entry
-	if earlier, found := tx.Invite(invite.Serial); found {
-		before = tx.entries(earlier)
-	}
-	after := tx.entries(invite)
-	for _, e := range before {
-		if !slices.Contains(after, e) {
-			e.index.delete(tx, []byte(e.key))
-		}
-	}
-	for _, e := range after {
-		if !slices.Contains(before, e) {
-			e.index.add(tx, []byte(e.key))
-		}
-	}
-	invites.put(tx, serialKey(invite.Serial), invite)
-	tx.change.Invites = append(tx.change.Invites, invite.Serial)
-}
-
-// deleteInvite forgets an invite that has no claims on record.
-func (tx *Tx) deleteInvite(invite Invite) {
-	for _, e := range tx.entries(invite) {
-		e.index.delete(tx, []byte(e.key))
-	}
-	invites.delete(tx, serialKey(invite.Serial))
-	invitesByHash.delete(tx, invite.Hash)
-}
-
 // Invite returns the invite with a serial number.
 func (tx *Tx) Invite(serial uint64) (Invite, bool) { return invites.get(tx, serialKey(serial)) }
 
@@ -150,45 +87,6 @@ func (tx *Tx) Invites(query InviteQuery, page Page) (List[Invite], error) {
 		found = found && (query.Maker.Is(Visitor) || invite.MadeBy(query.Maker))
 		return invite, found && !invite.Unapproved() && (!query.Open || invite.Left(tx.Now) > 0)
 	})
-}
-
-// openInvitesBy returns the invites of maker that still admit someone, oldest first.
-func (tx *Tx) openInvitesBy(maker Actor) (open []Invite) {
-	for _, serial := range invitesByMaker.suffixes(tx, tx.makerPrefix(maker)) {
-		if !openInvites.has(tx, serial) {
-			continue
-		}
-		if invite, _ := invites.get(tx, serial); invite.Left(tx.Now) > 0 && invite.MadeBy(maker) {
-			open = append(open, invite)
-		}
-	}
-	return open
-}
-
-// InviteAllowance returns how many more people maker may invite. It counts uses,
-// or one invite with many would get round it. Only plain members have a limit.
-func (tx *Tx) InviteAllowance(maker Actor) (left int, limited bool) {
-	if tx.RoleOf(maker) != RoleMember {
-		return 0, false
-	}
-	left = tx.Settings.MemberInvites
-	for _, invite := range tx.openInvitesBy(maker) {
-		left -= invite.Left(tx.Now)
-	}
-	return max(left, 0), true
-}
-
-// trimInvites revokes the open invites that id could not make now.
-func (tx *Tx) trimInvites(id ssb.ID) {
-	allowance, limited := tx.Settings.MemberInvites, tx.role(id) == RoleMember
-	for _, invite := range tx.openInvitesBy(As(id)) {
-		left := invite.Left(tx.Now)
-		if tx.MayHold(As(id), invite.Role) == nil && (!limited || left <= allowance) {
-			allowance -= left
-			continue
-		}
-		tx.RevokeInvites(invite)
-	}
 }
 
 // AddClaim records that id claimed an invite.

@@ -13,7 +13,6 @@ import (
 	bolterrors "go.etcd.io/bbolt/errors"
 	"golang.org/x/time/rate"
 
-	"roomd/internal/durable"
 	"roomd/internal/limits"
 	"roomd/internal/ssb"
 	"roomd/internal/text"
@@ -37,14 +36,6 @@ type Options struct {
 	Create   bool          // make a room if there is none, keeping any key that is there
 	Verify   bool          // read the whole store first
 	LockWait time.Duration // how long another process may hold the store
-}
-
-// Create makes and opens a new room with the given key.
-func Create(dir string, key ssb.KeyPair) (*Registry, error) {
-	if err := createSecret(dir, key); err != nil {
-		return nil, explainAccess(dir, err)
-	}
-	return Open(dir, Options{Create: true})
 }
 
 // Open opens the room in dir. Its errors name the cause and the fix, and leave
@@ -96,50 +87,6 @@ func ReadSecret(dir string) (ssb.KeyPair, error) {
 		return ssb.KeyPair{}, fmt.Errorf("%s is no usable key: %w. Put the file back from a backup", path, err)
 	}
 	return key, nil
-}
-
-func createSecret(dir string, key ssb.KeyPair) error {
-	if err := durable.MakeDir(dir); err != nil {
-		return err
-	}
-	return durable.Create(filepath.Join(dir, SecretFile), durable.Bytes(key.Secret()))
-}
-
-// create makes whichever of the key and the store is missing. Of two processes
-// that race here, both end up with the winner's files.
-func create(dir string) error {
-	if err := createSecret(dir, ssb.NewKeyPair()); err != nil && !errors.Is(err, fs.ErrExist) {
-		return err
-	}
-	key, err := ReadSecret(dir)
-	if err != nil {
-		return err
-	}
-	err = durable.Create(filepath.Join(dir, StoreFile), func(draft string) error {
-		db, err := bolt.Open(draft, 0o600, nil)
-		if err != nil {
-			return err
-		}
-		return errors.Join(db.Update(func(btx *bolt.Tx) error {
-			return (&Tx{bolt: btx, room: key.ID}).run(initialize)
-		}), db.Close())
-	})
-	if errors.Is(err, fs.ErrExist) {
-		return nil
-	}
-	return err
-}
-
-func initialize(tx *Tx) error {
-	for _, b := range schema {
-		if _, err := tx.bolt.CreateBucket(b.name()); err != nil {
-			return err
-		}
-	}
-	formatValue.put(tx, format())
-	roomValue.put(tx, tx.room)
-	tx.putSettings(defaultSettings)
-	return nil
 }
 
 // open looks at the store read-only first, so that one it refuses stays untouched.

@@ -37,7 +37,7 @@ func ParseRules(file []byte) (Rules, error) {
 		return nil, fault.New(fault.Invalid, "bad_rules", "The rules are not JSON, at line %d: %s.", line, syntax.Error())
 	}
 	for name, value := range wrapper {
-		if word(name) == "rules" && len(wrapper) == 1 {
+		if text.Word(name) == "rules" && len(wrapper) == 1 {
 			document = value
 		}
 	}
@@ -62,10 +62,10 @@ func ruleFields(number int, raw json.RawMessage) (RuleFields, error) {
 	fields := RuleFields{}
 	for _, name := range slices.Sorted(maps.Keys(object)) {
 		var value string
-		if _, twice := fields[word(name)]; twice || json.Unmarshal(object[name], &value) != nil {
+		if _, twice := fields[text.Word(name)]; twice || json.Unmarshal(object[name], &value) != nil {
 			return nil, badRule(number, name, fault.New(fault.Invalid, "bad_rules", "It must be one string."))
 		}
-		fields[word(name)] = value
+		fields[text.Word(name)] = value
 	}
 	return fields, nil
 }
@@ -126,13 +126,10 @@ func (r Rule) Fields() RuleFields {
 // ParseRequestKind reads the name of a kind of request.
 func ParseRequestKind(s string) (RequestKind, error) { return oneOf(s, RequestTunnel, RequestInvite) }
 
-// word takes a fixed word as people type it.
-func word(s string) string { return strings.ToLower(text.Squeeze(s)) }
-
 func oneOf[T ~string](given string, choices ...T) (T, error) {
 	names := make([]string, len(choices))
 	for i, choice := range choices {
-		if names[i] = string(choice); word(given) == names[i] {
+		if names[i] = string(choice); text.Word(given) == names[i] {
 			return choice, nil
 		}
 	}

@@ -22,7 +22,7 @@ const (
 
 // ParseMode reads the name of a mode.
 func ParseMode(s string) (Mode, error) {
-	mode := Mode(word(s))
+	mode := Mode(text.Word(s))
 	if mode != ModeOpen && mode != ModeCommunity && mode != ModeRestricted {
 		return "", fault.New(fault.Invalid, "bad_setting", "%q is not a mode. Use open, community or restricted.", text.Excerpt(s))
 	}
@@ -125,7 +125,7 @@ func switchField(p *bool) field {
 	return field{
 		get: func() string { return map[bool]string{true: "on", false: "off"}[*p] },
 		set: func(v string) error {
-			switch word(v) {
+			switch text.Word(v) {
 			case "on", "true", "yes", "1":
 				*p = true
 			case "off", "false", "no", "0":
@@ -159,7 +159,7 @@ func (r *Registry) Set(actor Actor, values map[string]string) error {
 		settings := tx.Settings
 		fields := settings.fields()
 		for _, given := range slices.Sorted(maps.Keys(values)) {
-			key := strings.ReplaceAll(word(given), "_", "-")
+			key := strings.ReplaceAll(text.Word(given), "_", "-")
 			f, known := fields[key]
 			if !known {
 				return fault.New(fault.Invalid, "bad_setting", "There is no setting %q. The settings are: %s.",

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"runtime/debug"
 
 	"roomd/internal/api"
 	"roomd/internal/text"
@@ -46,24 +45,4 @@ func (c statusCommand) Run(r *room) error {
 		[]string{"Tunnels", fmt.Sprint(s.Tunnels)},
 		[]string{"Relayed", text.Size(s.RelayedBytes)},
 	))
-}
-
-// release is set by the linker when a release is built.
-var release string
-
-func version() string {
-	if release != "" {
-		return release
-	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
-	}
-	return "devel"
-}
-
-type versionCommand struct{}
-
-func (versionCommand) Run() error {
-	_, err := fmt.Println("roomd", version())
-	return err
 }

@@ -78,3 +78,6 @@ func Size(bytes int64) string {
 	}
 	return fmt.Sprintf("%.1f %ciB", size, units[0])
 }
+
+// Word takes a fixed word, such as a role, as people type it.
+func Word(s string) string { return strings.ToLower(Squeeze(s)) }

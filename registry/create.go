@@ -1,0 +1,64 @@
+package registry
+
+import (
+	"errors"
+	"io/fs"
+	"path/filepath"
+
+	bolt "go.etcd.io/bbolt"
+
+	"roomd/internal/durable"
+	"roomd/internal/ssb"
+)
+
+// Create makes and opens a new room with the given key.
+func Create(dir string, key ssb.KeyPair) (*Registry, error) {
+	if err := createSecret(dir, key); err != nil {
+		return nil, explainAccess(dir, err)
+	}
+	return Open(dir, Options{Create: true})
+}
+
+func createSecret(dir string, key ssb.KeyPair) error {
+	if err := durable.MakeDir(dir); err != nil {
+		return err
+	}
+	return durable.Create(filepath.Join(dir, SecretFile), durable.Bytes(key.Secret()))
+}
+
+// create makes whichever of the key and the store is missing. Of two processes
+// that race here, both end up with the winner's files.
+func create(dir string) error {
+	if err := createSecret(dir, ssb.NewKeyPair()); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	key, err := ReadSecret(dir)
+	if err != nil {
+		return err
+	}
+	err = durable.Create(filepath.Join(dir, StoreFile), func(draft string) error {
+		db, err := bolt.Open(draft, 0o600, nil)
+		if err != nil {
+			return err
+		}
+		return errors.Join(db.Update(func(btx *bolt.Tx) error {
+			return (&Tx{bolt: btx, room: key.ID}).run(initialize)
+		}), db.Close())
+	})
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	return err
+}
+
+func initialize(tx *Tx) error {
+	for _, b := range schema {
+		if _, err := tx.bolt.CreateBucket(b.name()); err != nil {
+			return err
+		}
+	}
+	formatValue.put(tx, format())
+	roomValue.put(tx, tx.room)
+	tx.putSettings(defaultSettings)
+	return nil
+}

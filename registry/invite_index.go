@@ -1,0 +1,68 @@
+package registry
+
+import (
+	"cmp"
+	"slices"
+)
+
+// makerPrefix files the operator's invites under the room's own ID.
+func (tx *Tx) makerPrefix(maker Actor) []byte {
+	if maker.operator {
+		return idKey(tx.room)
+	}
+	return idKey(maker.ID)
+}
+
+// An entry is a key in an index.
+type entry struct {
+	index bucket
+	key   string
+}
+
+// entries returns where invite is indexed, apart from by its hash. Expiry is left
+// to the sweep.
+func (tx *Tx) entries(invite Invite) []entry {
+	serial := string(serialKey(invite.Serial))
+	all := []entry{{invitesByMaker, string(tx.makerPrefix(invite.Maker)) + serial}}
+	switch {
+	case invite.Revoked || invite.Swept || invite.Used >= invite.Uses:
+	case invite.Unapproved():
+		all = append(all, entry{openInvites, serial}, entry{knocks, serial})
+	case !invite.For.IsZero():
+		all = append(all, entry{openInvites, serial}, entry{invitesByAddressee, string(idKey(invite.For)) + serial})
+	default:
+		all = append(all, entry{openInvites, serial})
+	}
+	return all
+}
+
+// PutInvite stores an invite, and changes only the index entries that differ.
+func (tx *Tx) PutInvite(invite Invite) {
+	invite.Scope = cmp.Or(invite.Scope, invite.Maker.scope)
+	var before []entry
+	if earlier, found := tx.Invite(invite.Serial); found {
+		before = tx.entries(earlier)
+	}
+	after := tx.entries(invite)
+	for _, e := range before {
+		if !slices.Contains(after, e) {
+			e.index.delete(tx, []byte(e.key))
+		}
+	}
+	for _, e := range after {
+		if !slices.Contains(before, e) {
+			e.index.add(tx, []byte(e.key))
+		}
+	}
+	invites.put(tx, serialKey(invite.Serial), invite)
+	tx.change.Invites = append(tx.change.Invites, invite.Serial)
+}
+
+// deleteInvite forgets an invite that has no claims on record.
+func (tx *Tx) deleteInvite(invite Invite) {
+	for _, e := range tx.entries(invite) {
+		e.index.delete(tx, []byte(e.key))
+	}
+	invites.delete(tx, serialKey(invite.Serial))
+	invitesByHash.delete(tx, invite.Hash)
+}
