@@ -124,6 +124,7 @@ func slowReceiver(r room) {
 
 func stalledReceiver(r room) {
 	origin, target := r.flooded()
+	defer target.Close()
 	readAt(target, 1<<10, 15*time.Second)
 	check(origin.Conn.SetReadDeadline(time.Now().Add(10 * time.Second)))
 	expect(must(origin.Receive()).Flags&roomtest.End != 0 && must(origin.Receive()).Number == -2, "a stalled tunnel must end, and its sender go on")
@@ -133,6 +134,7 @@ func silentTargets(r room) {
 	keys := r.members(2)
 	origin, target := must(r.DialRaw(ctx, keys[0])), must(r.DialRaw(ctx, keys[1]))
 	check(origin.Send(origin.Connect(1, target.ID), origin.Connect(2, target.ID)))
+	defer target.Close() // or the collector would, as soon as it is unused
 	time.Sleep(28 * time.Second)
 	answerTunnel(target)
 	first, second := must(origin.Receive()), must(origin.Receive())
