@@ -94,7 +94,7 @@ func (s *Service) Approve(actor registry.Actor, ref string) error {
 			return err
 		}
 		id = named[0].For
-		if err := authorize(tx, actor, Options{For: id, Count: 1, Uses: 1, Role: registry.RoleMember}); err != nil {
+		if err := authorize(tx, actor, Options{For: id, Count: len(named), Uses: 1, Role: registry.RoleMember}); err != nil {
 			return err
 		}
 		for _, knock := range named {

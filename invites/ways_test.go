@@ -99,3 +99,13 @@ func TestTheKnockQueueIsCapped(t *testing.T) {
 	want(t, r.Decline(registry.Operator, "all"), "")
 	want(t, knock(newID()), "")
 }
+
+func TestAWaitingInviteCannotUndoADemotion(t *testing.T) {
+	r := newRoom(t)
+	id := r.join(t, registry.RoleModerator)
+	r.code(registry.Operator, Options{For: id, Role: registry.RoleModerator})
+	want(t, r.reg.SetRole(registry.Operator, id, registry.RoleMember), "")
+	if want(t, r.Accept(id), ""); r.role(id) != registry.RoleMember {
+		t.Error(r.role(id))
+	}
+}

@@ -161,7 +161,6 @@ func (tx *Tx) expel(m Member) error {
 	tx.addCount(memberCount, -1)
 	passwords.delete(tx, idKey(m.ID))
 	tx.dropAliases(m.ID)
-	tx.RevokeInvites(tx.InvitesFor(m.ID)...) // or their next handshake would undo this
 	tx.trimHoldings(m)
 	tx.change.IDs = append(tx.change.IDs, m.ID)
 	return nil
@@ -171,6 +170,8 @@ func (tx *Tx) expel(m Member) error {
 func (tx *Tx) trimHoldings(m Member) {
 	tx.trimInvites(m.ID)
 	tx.trimCredentials(m.ID)
+	// An invite that waits for them would undo this at their next handshake.
+	tx.RevokeInvites(slices.DeleteFunc(tx.InvitesFor(m.ID), func(i Invite) bool { return i.Role <= tx.role(m.ID) })...)
 	if m.Role == RoleAdmin {
 		tx.dropSponsored(m.ID)
 	}

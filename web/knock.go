@@ -60,7 +60,7 @@ func (s *Server) knocksPage(c echo.Context) error {
 }
 
 func (s *Server) approveForm(c echo.Context) error {
-	return s.invites.Approve(actorOf(c), formOf(c).Get("id"))
+	return s.invites.Approve(actorOf(c), formOf(c).Get("knock"))
 }
 
 func (s *Server) declineForm(c echo.Context) error {

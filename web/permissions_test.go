@@ -49,7 +49,7 @@ func answerKnock(how string) func(*room, ssb.KeyPair) deed {
 	return func(r *room, _ ssb.KeyPair) deed {
 		id := ssb.NewKeyPair().ID
 		must(r.invites.Knock(id, ""))
-		return deed{api: "POST /knocks/" + how, body: fields("knock", id.String()), form: "/admin/knocks/" + how + "?id=ssb:feed/classic/" + id.Slug()}
+		return deed{api: "POST /knocks/" + how, body: fields("knock", id.String()), form: "/admin/knocks/" + how}
 	}
 }
 
