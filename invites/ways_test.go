@@ -56,6 +56,7 @@ func TestErasureLeavesNoMention(t *testing.T) {
 	want(t, r.Accept(id), "")
 	want(t, r.Claim(r.code(registry.Operator, Options{Uses: 5}), id), "")
 	want(t, r.Claim(r.code(registry.As(id), Options{}), invitee), "")
+	unrelated := r.code(registry.Operator, Options{Note: "a friend of " + id.String()})
 	want(t, r.reg.Erase(registry.Operator, id), "still_member")
 	want(t, r.reg.Leave(registry.As(id), id, true), "")
 
@@ -70,14 +71,15 @@ func TestErasureLeavesNoMention(t *testing.T) {
 		t.Error(everything)
 	}
 	want(t, r.Rejoin(id), "rejoin_stranger")
+	want(t, r.Claim(unrelated, newID()), "")
 }
 
 func TestAModeratorCannotEraseTheirOwnTracks(t *testing.T) {
 	r := newRoom(t)
 	id := r.join(t, registry.RoleModerator)
-	want(t, r.reg.Block(registry.As(id), newID(), ""), "")
+	want(t, r.Revoke(registry.As(id), string(r.code(registry.Operator, Options{}))), "")
 	want(t, r.reg.Leave(registry.As(id), id, true), "")
-	if entry := must(r.reg.Audit(registry.Operator, registry.Page{})).Items[2]; entry.Action != "block.add" || entry.Actor.ID != id {
+	if entry := must(r.reg.Audit(registry.Operator, registry.Page{})).Items[2]; entry.Action != "invite.revoke" || entry.Actor.ID != id {
 		t.Errorf("%+v", entry)
 	}
 }

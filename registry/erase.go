@@ -2,7 +2,6 @@ package registry
 
 import (
 	"bytes"
-	"slices"
 	"strings"
 
 	"roomd/internal/fault"
@@ -38,15 +37,17 @@ func (tx *Tx) erase(actor Actor, id ssb.ID) {
 		}
 	})
 	rewrite(tx, formerMembers, id, func(f *FormerMember) { f.InvitedBy = f.InvitedBy.unless(them) })
-	rewrite(tx, blocks, id, func(b *Block) { b.By = b.By.unless(them) })
 	rewrite(tx, passwords, id, func(p *storedPassword) { p.Sponsor = ssb.ID{} })
 	rewrite(tx, credentials, id, func(c *credential) { c.Issuer = c.Owner })
 
 	// What someone did to others keeps their name unless an admin takes it off, or a
 	// moderator could cover their tracks by leaving.
 	whole := tx.May(actor, Impersonate)
+	if whole {
+		rewrite(tx, blocks, id, func(b *Block) { b.By = b.By.unless(them) })
+	}
 	rewrite(tx, audit, id, func(e *AuditEntry) {
-		if whole || !e.moderation() {
+		if whole || e.personal(id) {
 			e.Actor = e.Actor.unless(them)
 		}
 		e.Target = strings.ReplaceAll(e.Target, id.String(), "")
@@ -55,10 +56,11 @@ func (tx *Tx) erase(actor Actor, id ssb.ID) {
 	tx.Record(actor.unless(them), "member.erase", "", "")
 }
 
-// moderation reports whether the entry may record an act on other people or the room.
-func (e AuditEntry) moderation() bool {
+// personal reports whether the entry is a plain member's doing, or one that concerns
+// only its actor, id.
+func (e AuditEntry) personal(id ssb.ID) bool {
 	noun, _, _ := strings.Cut(e.Action, ".")
-	return e.Action != "member.leave" && slices.Contains([]string{"member", "block", "settings", "notice", "link"}, noun)
+	return !e.Staff || e.TargetID() == id || noun == "session" || noun == "password" || e.Action == "invite.claim" || e.Action == "alias.register"
 }
 
 // unless returns a, or nobody in particular if a is the one to be erased.
@@ -91,6 +93,7 @@ func rewrite[T any](tx *Tx, t table[T], id ssb.ID, change func(*T)) {
 func (tx *Tx) eraseFromInvites(id ssb.ID) {
 	serials := mentioning(tx, invites, id)
 	var claimed [][]byte
+	theirs := map[uint64]bool{}
 	for key := range claims.scan(tx, span{}) {
 		if bytes.HasSuffix(key, idKey(id)) {
 			claimed = append(claimed, bytes.Clone(key))
@@ -98,7 +101,8 @@ func (tx *Tx) eraseFromInvites(id ssb.ID) {
 	}
 	for _, key := range claimed {
 		claims.delete(tx, key)
-		serials = append(serials, key[:len(key)-idKeySize])
+		serial := key[:len(key)-idKeySize]
+		serials, theirs[serialAtEnd(serial)] = append(serials, serial), true
 	}
 	for _, serial := range serials {
 		invite, found := invites.get(tx, serial)
@@ -106,11 +110,15 @@ func (tx *Tx) eraseFromInvites(id ssb.ID) {
 			continue
 		}
 		// An invite for this person alone is all about them.
-		if invite.For == id || invite.Uses == 1 && !invite.Maker.Is(As(id)) {
+		if invite.For == id || invite.Uses == 1 && theirs[invite.Serial] {
 			tx.deleteInvite(invite)
 			continue
 		}
 		invite.Maker = invite.Maker.unless(As(id))
+		invite.Note = strings.ReplaceAll(invite.Note, id.String(), "")
+		if invite.Knock != nil {
+			invite.Knock.Message = strings.ReplaceAll(invite.Knock.Message, id.String(), "")
+		}
 		tx.PutInvite(invite)
 	}
 }

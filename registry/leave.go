@@ -34,6 +34,9 @@ func (r *Registry) Leave(actor Actor, id ssb.ID, erase bool) error {
 		tx.Record(actor, "member.leave", id.String(), "")
 		formerMembers.put(tx, idKey(id), FormerMember{ID: id, Left: tx.Now, InvitedBy: m.InvitedBy, Note: m.Note})
 		if erase {
+			if m.Role == RoleMember && !r.erasures.Allow() {
+				return errTooFast
+			}
 			tx.erase(actor, id)
 		}
 		return nil

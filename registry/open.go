@@ -61,6 +61,7 @@ func Open(dir string, options Options) (*Registry, error) {
 	}
 
 	r := &Registry{dir: dir, key: key, paces: limits.NewTable[ssb.ID, *rate.Limiter](pacedActors)}
+	r.erasures = rate.NewLimiter(rate.Every(changeInterval), erasureBurst)
 	r.batch.turn = make(chan struct{}, 1)
 	r.settings.Store(&Settings{})
 	err = r.open(path, options)

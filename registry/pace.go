@@ -16,6 +16,7 @@ import (
 const (
 	changeBurst    = 120
 	changeInterval = 6 * time.Second
+	erasureBurst   = 20 // for the whole room
 	pacedActors    = 8192
 )
 

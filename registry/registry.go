@@ -20,6 +20,7 @@ import (
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+	"golang.org/x/time/rate"
 
 	"roomd/internal/fault"
 	"roomd/internal/ssb"
@@ -38,6 +39,7 @@ type Registry struct {
 	writing     sync.Mutex // makes changes known in the order of their commits
 	writeFailed atomic.Bool
 	paces       *paces
+	erasures    *rate.Limiter // by plain members, since each reads the whole store
 	batch       batch
 
 	watching sync.Mutex
