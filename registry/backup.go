@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"roomd/internal/durable"
+	"roomd/internal/ssb"
 )
 
 // BackupsDir is where, in a room's directory, it keeps the backups that it makes by itself.
@@ -65,11 +66,11 @@ func (r *Registry) BackupIfDue(dir string, interval time.Duration, keep int) err
 	var last time.Time
 	for _, entry := range entries {
 		stamp, ours := strings.CutPrefix(strings.TrimSuffix(entry.Name(), backupSuffix), prefix)
-		if made, err := time.Parse(timestampLayout, stamp); ours && err == nil {
+		if made, err := time.Parse(timestampLayout, stamp); ours && err == nil && time.Until(made) <= 0 { // a wrong clock's is left alone
 			names, last = append(names, entry.Name()), made
 		}
 	}
-	if time.Since(last).Abs() < interval {
+	if time.Since(last) < interval {
 		return nil
 	}
 	if err := r.BackupInto(dir, prefix); err != nil {
@@ -116,9 +117,20 @@ func readBackup(archive io.Reader, take func(name string, content io.Reader) err
 	return nil
 }
 
-// CheckBackup fails unless archive is a whole backup.
-func CheckBackup(archive io.Reader) error {
-	return readBackup(archive, func(string, io.Reader) error { return nil })
+// CheckBackup returns whose backup archive is, and fails unless it is whole.
+func CheckBackup(archive io.Reader) (ssb.ID, error) {
+	var key ssb.KeyPair
+	err := readBackup(archive, func(name string, content io.Reader) error {
+		if name != SecretFile {
+			return nil
+		}
+		secret, err := io.ReadAll(io.LimitReader(content, 1<<16))
+		if err == nil {
+			key, err = ssb.ParseSecret(string(secret))
+		}
+		return err
+	})
+	return key.ID, err
 }
 
 // Restore puts the room in archive into dir, as [install] describes.

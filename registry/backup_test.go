@@ -3,6 +3,7 @@ package registry
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -82,12 +83,14 @@ func TestScheduledBackupsKeepTheLastFew(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r, dir := newRoom(t), t.TempDir()
 		ok(t, os.WriteFile(filepath.Join(dir, "roomd-mine.tar.gz"), nil, 0o600))
+		future := fmt.Sprintf("roomd-%x-20990101-000000.000.tar.gz", r.key.ID[:4])
+		ok(t, os.WriteFile(filepath.Join(dir, future), nil, 0o600))
 		for range 10 {
 			ok(t, r.BackupIfDue(dir, 24*time.Hour, 3))
 			time.Sleep(12 * time.Hour)
 		}
 		entries := must(os.ReadDir(dir))
-		if len(entries) != 4 || entries[0].Name()[15:23] != "20000103" || entries[2].Name()[15:23] != "20000105" {
+		if len(entries) != 5 || entries[0].Name()[15:23] != "20000103" || entries[2].Name()[15:23] != "20000105" {
 			t.Errorf("kept %v", entries)
 		}
 	})

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"bytes"
 	"crypto/subtle"
 	"net/http"
 	"net/netip"
@@ -19,7 +20,15 @@ func (s *Server) routeOperator(g *echo.Group) {
 	g.GET("/diagnosis", s.diagnosis)
 }
 
-func (s *Server) backup(c echo.Context) error { return s.Registry.Backup(c.Response()) }
+// backup is made whole before it is sent. A reader that stalled would hold the store's
+// snapshot open, and with it every write that needs the file to grow.
+func (s *Server) backup(c echo.Context) error {
+	var archive bytes.Buffer
+	if err := s.Registry.Backup(&archive); err != nil {
+		return err
+	}
+	return c.Blob(http.StatusOK, "application/gzip", archive.Bytes())
+}
 
 func (s *Server) diagnosis(c echo.Context) error {
 	site := s.Registry.Site()

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"roomd/internal/durable"
+	"roomd/internal/ssb"
 	"roomd/registry"
 )
 
@@ -22,14 +23,19 @@ func (c backupCommand) Run(r *room) error {
 	}
 	download := func(w io.Writer) error {
 		return client.Do(http.MethodGet, "/backup", nil, func(archive io.Reader) error {
-			return registry.CheckBackup(io.TeeReader(archive, w))
+			_, err := registry.CheckBackup(io.TeeReader(archive, w))
+			return err
 		})
 	}
 	if c.File == "-" {
 		return download(os.Stdout)
 	}
-	if !replaceable(c.File) {
-		return fmt.Errorf("%s exists and is not a roomd backup: choose another name", c.File)
+	key, err := registry.ReadSecret(r.dir)
+	if err != nil {
+		return err
+	}
+	if !replaceable(c.File, key.ID) {
+		return fmt.Errorf("%s exists and is not a roomd backup of this room: choose another name", c.File)
 	}
 	if err := durable.Replace(c.File, durable.Stream(download)); err != nil {
 		return fmt.Errorf("no backup was written to %s: %w", c.File, err)
@@ -38,8 +44,9 @@ func (c backupCommand) Run(r *room) error {
 	return nil
 }
 
-// replaceable keeps a slip of the hand from overwriting anything but an earlier backup.
-func replaceable(path string) bool {
+// replaceable keeps a slip of the hand from overwriting anything but an earlier backup
+// of the same room. Another's may be the last copy of its key.
+func replaceable(path string, room ssb.ID) bool {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
 		return err != nil || info.Mode().IsRegular()
@@ -49,7 +56,8 @@ func replaceable(path string) bool {
 		return false
 	}
 	defer file.Close()
-	return registry.CheckBackup(file) == nil
+	id, err := registry.CheckBackup(file)
+	return err == nil && id == room
 }
 
 type restoreCommand struct {
