@@ -29,11 +29,12 @@ type row struct {
 
 var (
 	// idLike also matches a damaged ID, which must be an error and never a title.
-	idLike     = regexp.MustCompile(`(?i)\.ed25519|ssb:/*feed|[a-z0-9+/]{30}`)
-	idHeader   = regexp.MustCompile(`^(ssb|feed|member|user)?(id|ids)$|^(pub|public)?key$|^(member|feed)$`)
-	roleHeader = regexp.MustCompile(`^(member|user)?(role|roles|rolle|rol|rôle|papel)$`)
-	notLetter  = regexp.MustCompile(`\PL`)
-	idThenWord = regexp.MustCompile(`^(\S*(?:\.ed25519|=)\S?)\s+(\pL+)$`)
+	idLike      = regexp.MustCompile(`(?i)\.ed25519|ssb:/*feed|[a-z0-9+/]{30}`)
+	idHeader    = regexp.MustCompile(`^(ssb|feed|member|user)?(id|ids)$|^(pub|public)?key$`)
+	vagueHeader = regexp.MustCompile(`^(member|feed)$`)
+	roleHeader  = regexp.MustCompile(`^(member|user)?(role|roles|rolle|rol|rôle|papel)$`)
+	notLetter   = regexp.MustCompile(`\PL`)
+	idThenWord  = regexp.MustCompile(`^(\S*(?:\.ed25519|=)\S?)\s+(\pL+)$`)
 )
 
 // ParseMemberList reads IDs, one a line or as CSV with an optional role, as editors
@@ -47,6 +48,9 @@ func ParseMemberList(file []byte) ([]ListedMember, error) {
 	var list []ListedMember
 	first := map[ssb.ID]ListedMember{}
 	for _, row := range rows {
+		if layout.comment(row) {
+			continue
+		}
 		m, err := layout.read(row)
 		if err != nil {
 			return nil, atLine(row.line, err)
@@ -76,7 +80,7 @@ func readRows(document string) (rows []row, _ error) {
 		return nil, fault.New(fault.Invalid, "bad_list", "That is a spreadsheet's own format. Save it as CSV first.")
 	}
 	reader := csv.NewReader(strings.NewReader(document))
-	reader.Comma, reader.Comment, reader.FieldsPerRecord, reader.LazyQuotes = delimiter(document), '#', -1, true
+	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = delimiter(document), -1, true
 	reader.TrimLeadingSpace = reader.Comma != '\t'
 	for {
 		cells, err := reader.Read()
@@ -127,6 +131,11 @@ func delimiter(document string) rune {
 // layout says which columns hold what, or -1 where a header does not say.
 type layout struct{ id, role int }
 
+// comment reports whether r starts with #, and is not just someone whose name does.
+func (l layout) comment(r row) bool {
+	return strings.HasPrefix(r.cells[0], "#") && (l.id < 1 || l.id >= len(r.cells) || !idLike.MatchString(r.cells[l.id]))
+}
+
 func column(r row, header *regexp.Regexp) int {
 	return slices.IndexFunc(r.cells, func(cell string) bool {
 		return header.MatchString(notLetter.ReplaceAllString(strings.ToLower(cell), ""))
@@ -138,12 +147,16 @@ func column(r row, header *regexp.Regexp) int {
 func findHeader(rows []row) (layout, []row) {
 	found, data := layout{-1, -1}, rows
 	for i, r := range rows {
-		if slices.ContainsFunc(r.cells, idLike.MatchString) {
+		if !found.comment(r) && slices.ContainsFunc(r.cells, idLike.MatchString) {
 			break
 		}
-		// "member" names a column, but is also a role in a bad first row.
-		if id := column(r, idHeader); id >= 0 && (!strings.EqualFold(r.cells[id], "member") || id == 0 || column(r, roleHeader) >= 0) {
-			found, data = layout{id, column(r, roleHeader)}, rows[i+1:]
+		id, role := column(r, idHeader), column(r, roleHeader)
+		// "member" may head the IDs, but also the names, and is a role in a bad first row.
+		if vague := column(r, vagueHeader); id < 0 && (vague == 0 || role >= 0) {
+			id = vague
+		}
+		if id >= 0 {
+			found, data = layout{id, role}, rows[i+1:]
 		}
 	}
 	return found, data

@@ -22,6 +22,7 @@ func TestMemberListsAsPeopleSaveThem(t *testing.T) {
 		"sep=;\nChoir, 2026;;\n;;\n\"Name\";\"SSB ID\";\"Role\"\n\"Soprano, first\";\"$A\";\"\"\n\"two\nlines\";$B;Admin\n;;\n",
 		"Members\n\nRole\tid\t\n\t$A\t\nadmin\t$B\t\n",
 		"id,role,note\n'$A,member,\n'$B,admin,a; b\n",
+		"#,Member,ID,role\n#1,Alto,$A\n# a comment\n#2,Bass,$B,admin",
 		";ID;Rolle\n;$A\n;$B;admin",
 	} {
 		list, err := ParseMemberList([]byte(withIDs(file)))
