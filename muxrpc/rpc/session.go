@@ -10,7 +10,8 @@
 // [Session.Run] is the one reader. Handlers and [Receiver]s run on it, so while
 // one blocks the peer is not read, and that is the only flow control muxrpc
 // has. Any goroutine may send. Packets go into a queue, and a writer goroutine
-// exists while that queue holds something. Streams have no goroutines.
+// exists while that queue holds something. Streams have no goroutines. A reader
+// that relays may stand in for the far writer: see batch.go.
 //
 // # Bounds
 //
