@@ -106,11 +106,13 @@ func (r room) flooded() (origin, target *roomtest.Raw) {
 	return origin, target
 }
 
-// readAt reads so many bytes a second, for a while.
+// readAt takes so many bytes a second off the socket, for a while. Reading them through
+// the box stream would take them in gulps.
 func readAt(peer *roomtest.Raw, rate int, while time.Duration) {
+	ticks := time.Tick(time.Second / 8)
 	for range while / (time.Second / 8) {
-		must(io.CopyN(io.Discard, peer.In, int64(rate/8)))
-		time.Sleep(time.Second / 8)
+		must(io.CopyN(io.Discard, peer.Conn, int64(rate/8)))
+		<-ticks
 	}
 }
 
@@ -118,7 +120,7 @@ func readAt(peer *roomtest.Raw, rate int, while time.Duration) {
 func slowReceiver(r room) {
 	origin, target := r.flooded()
 	readAt(target, 8<<10, 45*time.Second)
-	go func() { _, _ = io.Copy(io.Discard, target.In) }()
+	go func() { _, _ = io.Copy(io.Discard, target.Conn) }()
 	expect(must(origin.Receive()).Number == -2, "a tunnel at 8 KiB a second was ended")
 }
 

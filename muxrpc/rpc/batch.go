@@ -1,7 +1,5 @@
 package rpc
 
-import "slices"
-
 // Waking a thread to write costs nearly as much as sealing what it writes. So relayed
 // data does not start the far session's writer. The reader first relays all that it has
 // already read for that stream, and then, before anything that could block, stands in
@@ -66,17 +64,15 @@ func (s socket) writeNow(p []byte) {
 	s.unsent = append(s.unsent, p...)
 }
 
-// writeUnsent comes first in the writer. It goes in pieces, so that a slow receiver's
-// progress is seen.
-func (s *Session) writeUnsent() (err error) {
-	for piece := range slices.Chunk(s.unsent, nearlyEmpty) {
-		if err == nil {
-			_, err = socket{s}.Write(piece)
-		}
-		s.mu.Lock()
-		s.discharge(&segment{load: load{bytes: len(piece), relayed: len(piece)}, data: piece})
-		s.mu.Unlock()
+// writeUnsent comes first in the writer.
+func (s *Session) writeUnsent() error {
+	if s.unsent == nil {
+		return nil
 	}
+	_, err := socket{s}.Write(s.unsent)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.discharge(&segment{load: load{bytes: len(s.unsent), relayed: len(s.unsent)}})
 	s.unsent = nil
 	return err
 }

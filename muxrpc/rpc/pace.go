@@ -79,3 +79,16 @@ func (s *Session) wait(wake <-chan struct{}, timeout <-chan time.Time, cancel <-
 	}
 	return false
 }
+
+// progress counts bytes that the socket has taken. TCP takes them in steps of tens of
+// KiB however evenly the peer reads, so up to half a period's worth carries over to the
+// next, and the first begins with that much.
+func (s *Session) progress(n int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if q := &s.queue; !q.fullSince.IsZero() {
+		if q.owed -= n; q.owed <= 0 {
+			q.restartClock(q.owed + s.limits.StallBytes)
+		}
+	}
+}

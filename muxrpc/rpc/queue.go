@@ -64,7 +64,7 @@ type queue struct {
 
 	wake      chan struct{} // what paused senders wait on, or nil
 	fullSince time.Time     // when a sender found it full, or zero
-	moved     int           // bytes written since then
+	owed      int           // bytes that the socket must take before the clock restarts
 }
 
 func (q *queue) link(seg *segment) {
@@ -96,6 +96,11 @@ func (q *queue) endsInChunk() bool { return q.tail != nil && q.tail.pooled }
 // prefersCopy reports whether size shared bytes are cheaper copied. A reference
 // strands the rest of the last chunk, but spares an idle queue a whole one.
 func (q *queue) prefersCopy(size int) bool { return size <= smallShared && q.endsInChunk() }
+
+func (q *queue) restartClock(owed int) {
+	q.fullSince, q.owed = time.Time{}, owed
+	q.wakeSenders()
+}
 
 func (q *queue) wakeSenders() {
 	if q.wake != nil {
@@ -156,11 +161,8 @@ func (s *Session) discharge(seg *segment) {
 	q := &s.queue
 	q.add(seg.load, -1)
 	s.limits.Budget.used.Add(-int64(seg.bytes))
-	if !q.fullSince.IsZero() {
-		if q.moved += seg.wireSize(); q.moved >= s.limits.StallBytes || q.bytes == 0 {
-			q.fullSince, q.moved = time.Time{}, 0
-			q.wakeSenders()
-		}
+	if q.bytes == 0 {
+		q.restartClock(0)
 	}
 	if seg.pooled {
 		*seg = segment{data: seg.data[:0], pooled: true}
@@ -192,6 +194,7 @@ func (s *Session) pause() <-chan struct{} {
 	s.startWriter() // it may still be owed
 	if s.queue.fullSince.IsZero() {
 		s.queue.fullSince = time.Now()
+		s.queue.owed = max(s.queue.owed, s.limits.StallBytes/2)
 	}
 	if s.queue.wake == nil {
 		s.queue.wake = make(chan struct{})

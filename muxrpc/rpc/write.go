@@ -108,11 +108,12 @@ func (s socket) Write(p []byte) (written int, err error) {
 	// Only plain TCP survives a missed deadline, and so can be watched in steps.
 	steps := 1
 	if _, ok := s.conn.(syscall.Conn); ok {
-		steps = 8
+		steps = 32
 	}
 	for quiet := 0; quiet < steps; {
 		open := s.extendDeadline(s.limits.Write / time.Duration(steps))
 		n, err := s.conn.Write(p[written:])
+		s.progress(n)
 		if written += n; err == nil {
 			return written, nil
 		}
