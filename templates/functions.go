@@ -22,7 +22,7 @@ func functions(language *Language) template.FuncMap {
 		"chart":    newChart,
 		"markdown": markdown.Render,
 		"size":     text.Size,
-		"day":      func(t time.Time) string { return t.Format(time.DateOnly) },
+		"day":      day,
 		"actor":    registry.As,
 		"label":    registry.Label,
 		"field":    func(id, label, value string) copyField { return copyField{id, label, value} },
@@ -42,3 +42,6 @@ func newQR(content, label string) (qrImage, error) {
 	code, err := qr.New(content)
 	return qrImage{len(code), code.Path(), label}, err
 }
+
+// day writes a date with hyphens at which no line breaks.
+func day(t time.Time) string { return t.Format("2006\u201101\u201102") }
