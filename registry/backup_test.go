@@ -58,8 +58,11 @@ func TestRestoreVerifiesFirstAndLosesNothing(t *testing.T) {
 	}
 	ok(t, target.Close())
 
+	// One bit would not do: some only move a reference within a run of zeros.
 	flipped := bytes.Clone(archive)
-	flipped[len(flipped)/2] ^= 1
+	for i := range 64 {
+		flipped[len(flipped)/2+i] ^= 0xff
+	}
 	source.key = ssb.NewKeyPair()
 	fresh := filepath.Join(t.TempDir(), "new")
 	for name, bad := range map[string][]byte{"empty": nil, "cut": archive[:len(archive)-4], "flipped": flipped, "another key": backupOf(t, source)} {
