@@ -13,7 +13,7 @@ import (
 func (s *Service) Accept(id ssb.ID) error {
 	var due bool
 	err := s.registry.View(func(tx *registry.Tx) error {
-		due = tx.Invited(id) && len(acceptable(tx, id)) > 0
+		due = len(acceptable(tx, id)) > 0
 		return nil
 	})
 	if err != nil || !due {

@@ -3,7 +3,6 @@ package invites
 import (
 	"regexp"
 	"strconv"
-	"strings"
 	"time"
 
 	"roomd/internal/fault"
@@ -34,7 +33,7 @@ var (
 // ParseLifetime reads "7d", "2 weeks", "1h30m" or "never". A blank is zero,
 // which [Options] takes for the default.
 func ParseLifetime(s string) (time.Duration, error) {
-	given := strings.ToLower(text.Squeeze(s))
+	given := text.Word(s)
 	switch given {
 	case "":
 		return 0, nil

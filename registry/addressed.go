@@ -16,15 +16,6 @@ type Knock struct {
 // Unapproved reports whether the invite is a knock that nobody has said yes to.
 func (i Invite) Unapproved() bool { return i.Knock != nil && !i.Knock.Approved }
 
-// Invited reports whether an invite may be waiting for id. It is cheap enough to
-// ask at every handshake.
-func (tx *Tx) Invited(id ssb.ID) bool {
-	for range invitesByAddressee.scan(tx, span{prefix: idKey(id)}) {
-		return true
-	}
-	return false
-}
-
 // InvitesFor returns the invites addressed to id that have not been closed, oldest
 // first. Knocks count once they are approved.
 func (tx *Tx) InvitesFor(id ssb.ID) (addressed []Invite) {

@@ -1,7 +1,6 @@
 package registry
 
 import (
-	"cmp"
 	"time"
 
 	"roomd/internal/fault"
@@ -28,7 +27,10 @@ func (r *Registry) Leave(actor Actor, id ssb.ID, erase bool) error {
 		if !found {
 			return ErrNotMember
 		}
-		if err := cmp.Or(tx.Authorize(actor, ViewRoom, m.Role), tx.expel(m)); err != nil {
+		if err := tx.Authorize(actor, ViewRoom, m.Role); err != nil {
+			return err
+		}
+		if err := tx.expel(m); err != nil {
 			return err
 		}
 		tx.Record(actor, "member.leave", id.String(), "")

@@ -60,10 +60,13 @@ func (r *Registry) RemoveMember(actor Actor, id ssb.ID) error {
 		} else if errors.Is(err, ErrNotMember) && formerMembers.has(tx, idKey(id)) {
 			err = nil
 		}
+		if err != nil {
+			return err
+		}
 		tx.forget(id)
 		tx.RevokeInvites(tx.InvitesFor(id)...)
 		tx.Record(actor, "member.remove", id.String(), "")
-		return err
+		return nil
 	})
 }
 
