@@ -87,8 +87,8 @@ func (s *Session) progress(n int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if q := &s.queue; !q.fullSince.IsZero() {
-		if q.owed -= n; q.owed <= 0 {
-			q.restartClock(q.owed + s.limits.StallBytes)
+		if q.quota -= n; q.quota <= 0 {
+			q.restartClock(q.quota + s.limits.StallBytes)
 		}
 	}
 }

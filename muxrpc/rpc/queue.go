@@ -64,7 +64,7 @@ type queue struct {
 
 	wake      chan struct{} // what paused senders wait on, or nil
 	fullSince time.Time     // when a sender found it full, or zero
-	owed      int           // bytes that the socket must take before the clock restarts
+	quota     int           // bytes that the socket must take before the clock restarts
 }
 
 func (q *queue) link(seg *segment) {
@@ -97,8 +97,8 @@ func (q *queue) endsInChunk() bool { return q.tail != nil && q.tail.pooled }
 // strands the rest of the last chunk, but spares an idle queue a whole one.
 func (q *queue) prefersCopy(size int) bool { return size <= smallShared && q.endsInChunk() }
 
-func (q *queue) restartClock(owed int) {
-	q.fullSince, q.owed = time.Time{}, owed
+func (q *queue) restartClock(quota int) {
+	q.fullSince, q.quota = time.Time{}, quota
 	q.wakeSenders()
 }
 
@@ -194,7 +194,7 @@ func (s *Session) pause() <-chan struct{} {
 	s.startWriter() // it may still be owed
 	if s.queue.fullSince.IsZero() {
 		s.queue.fullSince = time.Now()
-		s.queue.owed = max(s.queue.owed, s.limits.StallBytes/2)
+		s.queue.quota = max(s.queue.quota, s.limits.StallBytes/2)
 	}
 	if s.queue.wake == nil {
 		s.queue.wake = make(chan struct{})
